@@ -1,0 +1,159 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stb-sim/stb-sim/assets"
+	"github.com/stb-sim/stb-sim/internal/app"
+	"github.com/stb-sim/stb-sim/internal/typed"
+)
+
+const sourceHelp = `SOURCE is a built-in scenario (see "stb-sim list"), a scenario file, a plant
+folder or a transport stream capture.
+
+Exit status: 0 fine; 1 a switch was an artifact or was missed; 2 the command
+could not do its job.`
+
+func newRoot(a app.App) *cobra.Command {
+	root := newPlay(a)
+	root.Use = "stb-sim [SOURCE]"
+	root.Long = "stb-sim emulates a cable set-top that switches between addressable ads (SCTE 138).\n" +
+		"With no command it plays SOURCE in a window; with no SOURCE, the built-in demo.\n\n" + sourceHelp
+	root.SilenceErrors, root.SilenceUsage, root.SuggestionsMinimumDistance = true, true, 2
+	root.Args = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return nil
+		}
+		if _, err := os.Stat(args[0]); err != nil {
+			if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
+				return typed.Unknown("command", args[0], near)
+			}
+		}
+		if len(args) > 1 {
+			return fmt.Errorf(`unknown command %s; see "stb-sim --help"`, typed.Quote(args[0]))
+		}
+		return nil
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf(`%w; see "%s --help"`, err, cmd.CommandPath())
+	})
+	root.SetOut(a.Stdout)
+	root.AddCommand(newPlay(a), newRun(a), newBuild(a), newList(a), newNew(a))
+	return root
+}
+
+// operands checks how many a command was given.
+func operands(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || len(args) > most {
+			return fmt.Errorf("usage: %s", cmd.UseLine())
+		}
+		return nil
+	}
+}
+
+func newPlay(a app.App) *cobra.Command {
+	var (
+		opts      app.RunOptions
+		exitAtEnd bool
+	)
+	cmd := &cobra.Command{
+		Use:   "play [SOURCE]",
+		Short: "Show the set-top in a window",
+		Long: "Show the set-top in a window, and print its switches on exit. The default SOURCE\n" +
+			"is the built-in demo. Keys: Space pause, Up and Down channel, H household, Q quit.\n\n" + sourceHelp,
+		Args: operands(0, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return a.Play(cmd.Context(), append(args, "demo")[0], opts, exitAtEnd)
+		},
+	}
+	runFlags(cmd, &opts)
+	cmd.Flags().BoolVar(&exitAtEnd, "exit-at-end", false, "close the window when the source ends")
+	return cmd
+}
+
+func newRun(a app.App) *cobra.Command {
+	var opts app.RunOptions
+	cmd := &cobra.Command{
+		Use:   "run SOURCE",
+		Short: "Run the set-top without a window, and print each switch",
+		Long:  "Run the set-top without a window, as fast as it can, and print each switch.\n\n" + sourceHelp,
+		Example: "  stb-sim run level0 --set device.tune=700ms\n" +
+			"  stb-sim run level1 --pick ad2 --json --frames frames.csv",
+		Args: operands(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error { return a.Run(cmd.Context(), args[0], opts) },
+	}
+	runFlags(cmd, &opts)
+	return cmd
+}
+
+func runFlags(cmd *cobra.Command, opts *app.RunOptions) {
+	f := cmd.Flags()
+	f.SortFlags = false
+	f.StringVar(&opts.Household, "household", "", "who is watching: a household's `ID`, or a file (default: the first listed)")
+	f.StringSliceVar(&opts.Pick, "pick", nil, "show this `AD` wherever it is offered, whatever the rules say; a list covers several sets")
+	settingsFlag(cmd, &opts.Settings)
+	f.IntVar(&opts.Channel, "channel", 0, "start on channel `N` (default: the first)")
+	f.StringArrayVar(&opts.Zaps, "zap", nil, "have the viewer change channel: `TIME=CHANNEL`, as in 7s=2; repeatable")
+	f.Uint16Var(&opts.Program, "program", 0, "play program `N` of a capture (default: the first that can be played)")
+	jsonFlag(cmd, &opts.JSON)
+	f.StringVar(&opts.Frames, "frames", "", "write a CSV row with the hash of each picture presented to `FILE`")
+	f.StringVar(&opts.TS, "ts", "", "write what the decoders were fed to `FILE`, as one playable program")
+	f.StringVar(&opts.Log, "log", "", "write the box's event log to `FILE`, to see a switch step by step")
+}
+
+func settingsFlag(cmd *cobra.Command, dst *[]string) {
+	cmd.Flags().StringArrayVar(dst, "set", nil, "override one setting: `KEY=VALUE`, as in device.tune=400ms; repeatable")
+}
+
+func jsonFlag(cmd *cobra.Command, dst *bool) {
+	cmd.Flags().BoolVar(dst, "json", false, "print the result as JSON")
+}
+
+func newBuild(a app.App) *cobra.Command {
+	var opts app.BuildOptions
+	cmd := &cobra.Command{
+		Use:     "build SCENARIO -o DIR",
+		Short:   "Write a plant: one transport stream for each multiplex",
+		Example: "  stb-sim build level1 -o plant --set video.format=1080i29.97",
+		Args:    operands(1, 1),
+		RunE:    func(cmd *cobra.Command, args []string) error { return a.Build(cmd.Context(), args[0], opts) },
+	}
+	cmd.Flags().StringVarP(&opts.Output, "output", "o", "", "the plant's folder, `DIR`; an earlier plant there is replaced")
+	settingsFlag(cmd, &opts.Settings)
+	jsonFlag(cmd, &opts.JSON)
+	return cmd
+}
+
+func newList(a app.App) *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "list",
+		Short: "List the built-in scenarios and households, and the settings",
+		Args:  operands(0, 0),
+		RunE:  func(*cobra.Command, []string) error { return a.List(asJSON) },
+	}
+	jsonFlag(cmd, &asJSON)
+	return cmd
+}
+
+func newNew(a app.App) *cobra.Command {
+	return &cobra.Command{
+		Use:       "new scenario",
+		Short:     "Print a commented starter file",
+		Example:   "  stb-sim new scenario > lab.yaml",
+		ValidArgs: []string{"scenario"},
+		Args:      operands(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if args[0] != "scenario" {
+				return typed.Unknown("kind of file", args[0], cmd.ValidArgs)
+			}
+			_, err := io.WriteString(a.Stdout, assets.StarterScenario())
+			return err
+		},
+	}
+}

@@ -1,0 +1,44 @@
+package demux
+
+import "github.com/stb-sim/stb-sim/clock"
+
+const (
+	// A PCR further than this from the recovered clock is a new time base,
+	// whether or not it says so (ETSI TR 101 290, 2.3b).
+	maxPCRError = 100 * clock.Millisecond
+	// Some multiplexers set discontinuity_indicator on a clock that runs on.
+	minPCRJump = clock.Millisecond
+	// The clock takes this fraction of each PCR's error, which smooths jitter.
+	loopGain = 8
+)
+
+// recovery is the phase-locked loop that follows one program's PCRs.
+type recovery struct {
+	pid    PID
+	base   clock.Base
+	locked bool
+}
+
+// FollowClock names the PID whose PCRs steer the system clock.
+func (d *Demux) FollowClock(pid PID) { d.recovery.pid = pid }
+
+// Clock returns the recovered clock, if a PCR has come since the last Clear.
+func (d *Demux) Clock() (clock.Base, bool) { return d.recovery.base, d.recovery.locked }
+
+func (d *Demux) recover(p *Packet) {
+	pcr, ok := p.PCR()
+	if !ok {
+		return
+	}
+	r, now := &d.recovery, d.cfg.Clock.Now()
+	drift := pcr.Sub(r.base.STC(now))
+	jumped := r.locked && (drift.Abs() > maxPCRError || p.Discontinuity() && drift.Abs() > minPCRJump)
+	if r.locked && !jumped {
+		pcr = r.base.STC(now).Add(drift / loopGain)
+	}
+	r.base, r.locked = clock.BaseAt(pcr, now), true
+	if jumped {
+		d.cfg.Log.Emit(ClockJumped{drift, p.Discontinuity()})
+	}
+	d.cfg.Decoders.SetClock(r.base, jumped)
+}

@@ -1,0 +1,167 @@
+// Package engine is the Switching Engine of SCTE 138, A.1: Trigger Signals
+// in, tuner and register commands out. It never touches a decoder.
+package engine
+
+import (
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/tuner"
+)
+
+// Level is a switching level.
+type Level = signalling.Level
+
+// The two levels.
+const (
+	Level0 = signalling.Level0 // a retune, masked by Filler
+	Level1 = signalling.Level1 // a PID swap inside a Gap
+)
+
+// Tuner is what the engine needs of a [tuner.Tuner].
+type Tuner interface {
+	Preset(rf tuner.RF)
+	Tune(rf tuner.RF, locked func())
+}
+
+// Demux is what the engine needs of a [demux.Demux].
+type Demux interface {
+	Clear()
+	Load(r demux.Register, s demux.Stream, done func())
+	Preset(r demux.Register, s demux.Stream)
+	FollowClock(pid demux.PID)
+	Clock() (clock.Base, bool)
+	WatchProgram(program demux.Program, found func(demux.Service))
+}
+
+// A Decider is a Decision Engine. It is asked once for each content set, at
+// the switch point.
+type Decider interface {
+	Choose(candidates []decision.Candidate) decision.Choice
+}
+
+// A Channel is an entry of the box's channel map.
+type Channel struct {
+	Number  int
+	Name    string
+	RF      tuner.RF
+	Program demux.Program
+	// Known is the program's PMT, if the box need not wait to read it.
+	Known *demux.Service
+	// IgnorePCR leaves the decoders to take their clock from time stamps.
+	IgnorePCR bool
+}
+
+// A Place is a service in a multiplex.
+type Place struct {
+	RF tuner.RF
+	demux.Service
+}
+
+// Config connects an Engine.
+type Config struct {
+	Clock   *clock.Virtual
+	Log     *event.Log
+	Tuner   Tuner
+	Demux   Demux
+	Decider Decider
+	Levels  []Level // at which this box can switch
+}
+
+// An Engine steers one box. Give it the Trigger register's sections through
+// ReadSection.
+type Engine struct {
+	cfg Config
+
+	channel Channel     // the Primary Channel, as the front panel shows it
+	since   clock.Ticks // when the viewer chose it
+	home    Place       // its service
+	at      Place       // where the box is, or is going
+	ad      string      // what is on there: decision.Default at home
+
+	sets     map[signalling.Slot]*contentSet
+	pending  [2]*clock.Timer // the video and audio halves of a Level 1 Switch
+	backstop *clock.Timer
+}
+
+// New returns an Engine that is not yet on a channel.
+func New(cfg Config) *Engine { return &Engine{cfg: cfg} }
+
+// Channel returns the channel that the viewer chose. No switch changes it
+// (SCTE 138, A.3.3).
+func (e *Engine) Channel() Channel { return e.channel }
+
+// PowerOn starts on a channel as if the box had been on it all along.
+func (e *Engine) PowerOn(c Channel) {
+	e.choose(c)
+	e.cfg.Tuner.Preset(c.RF)
+	e.acquire(e.cfg.Demux.Preset)
+}
+
+// Watch changes channel for the viewer, and gives up any break in progress.
+func (e *Engine) Watch(c Channel) {
+	e.choose(c)
+	e.cfg.Demux.Clear()
+	e.cfg.Tuner.Tune(c.RF, func() {
+		e.acquire(func(r demux.Register, s demux.Stream) { e.cfg.Demux.Load(r, s, func() {}) })
+	})
+}
+
+// Stop cancels every switch that has not begun, as when the source has ended.
+func (e *Engine) Stop() {
+	e.cancelSwitch()
+	for _, set := range e.sets {
+		set.timer.Stop()
+	}
+}
+
+func (e *Engine) choose(c Channel) {
+	e.Stop()
+	e.sets = map[signalling.Slot]*contentSet{}
+	e.channel, e.since, e.ad = c, e.cfg.Clock.Now(), decision.Default
+	e.cfg.Log.Emit(ChannelChanged{c})
+}
+
+// acquire fills the registers from the channel's first PMT, then follows it.
+func (e *Engine) acquire(load func(demux.Register, demux.Stream)) {
+	settle := func(s demux.Service) {
+		e.home = e.placeOf(s)
+		e.at = e.home
+		e.cfg.Demux.FollowClock(e.home.PCR)
+		for r, stream := range s.Streams {
+			load(demux.Register(r), stream)
+		}
+		e.cfg.Demux.WatchProgram(s.Program, e.followPMT)
+	}
+	if e.channel.Known != nil {
+		settle(*e.channel.Known)
+	} else {
+		e.cfg.Demux.WatchProgram(e.channel.Program, settle)
+	}
+}
+
+// followPMT moves with the Primary Channel's streams. No switch is being
+// timed, so the registers change at once and no packet is lost.
+func (e *Engine) followPMT(s demux.Service) {
+	was := e.home
+	e.home = e.placeOf(s)
+	if e.home == was || e.at != was {
+		return
+	}
+	e.at = e.home
+	e.cfg.Demux.FollowClock(e.home.PCR)
+	for r, stream := range s.Streams {
+		if stream != was.Streams[r] {
+			e.cfg.Demux.Preset(demux.Register(r), stream)
+		}
+	}
+}
+
+func (e *Engine) placeOf(s demux.Service) Place {
+	if e.channel.IgnorePCR {
+		s.PCR = demux.NoPID
+	}
+	return Place{e.channel.RF, s}
+}

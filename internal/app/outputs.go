@@ -1,0 +1,65 @@
+package app
+
+import (
+	"bufio"
+	"fmt"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/safefile"
+)
+
+// An output is a file that a view of the log writes.
+type output struct {
+	flag, path string
+	view       func(*bufio.Writer) event.View
+	file       *safefile.File
+}
+
+type outputs []*output
+
+// create begins every file that was asked for, unless it would replace an
+// input or another output.
+func (all outputs) create(inputs []string, attach func(event.View)) (err error) {
+	for i, o := range all {
+		if o.path == "" {
+			continue
+		}
+		if slices.ContainsFunc(inputs, func(input string) bool { return safefile.Same(input, o.path) }) {
+			return fmt.Errorf("%s %s would overwrite an input; choose another name", o.flag, o.path)
+		}
+		for _, other := range all[:i] {
+			if other.path != "" && safefile.Same(other.path, o.path) {
+				return fmt.Errorf("%s and %s both name %s", other.flag, o.flag, o.path)
+			}
+		}
+		if o.file, err = safefile.Create(o.path); err != nil {
+			return err
+		}
+		attach(o.view(o.file.Writer))
+	}
+	return nil
+}
+
+// commit gives the files their names, once all are known to be whole.
+func (all outputs) commit() error {
+	for _, step := range []func(*safefile.File) error{(*safefile.File).Sync, (*safefile.File).Commit} {
+		for _, o := range all {
+			if o.file == nil {
+				continue
+			}
+			if err := step(o.file); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (all outputs) discard() {
+	for _, o := range all {
+		if o.file != nil {
+			o.file.Discard()
+		}
+	}
+}

@@ -1,0 +1,155 @@
+package app
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/box"
+	"github.com/stb-sim/stb-sim/internal/report"
+	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/source"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+// RunOptions are the flags that run and play share.
+type RunOptions struct {
+	Settings  []string
+	Household string
+	Pick      []string
+	Program   uint16
+	Channel   int
+	Zaps      []string
+
+	JSON            bool
+	Frames, TS, Log string
+}
+
+// A rig is a box with a meter on it.
+type rig struct {
+	*box.Box
+	meter *report.Meter
+	ended bool // the source has been played to its end
+}
+
+// RunUntil runs the box, and notes when it has finished.
+func (r *rig) RunUntil(until clock.Ticks) (more bool, err error) {
+	more, err = r.Box.RunUntil(until)
+	r.ended = !more
+	return more, err
+}
+
+// Run plays a source as fast as it can, and prints the result.
+func (a App) Run(ctx context.Context, name string, opts RunOptions) error {
+	return a.drive(ctx, name, opts, func(r *rig) error {
+		for !r.ended && ctx.Err() == nil {
+			if _, err := r.RunUntil(r.Now() + 100*clock.Millisecond); err != nil {
+				return err
+			}
+		}
+		return ctx.Err()
+	})
+}
+
+// drive sets up a box, has pace run it, and prints the result.
+func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(*rig) error) error {
+	src, cfg, err := a.open(ctx, name, opts)
+	if err != nil {
+		return err
+	}
+	defer src.Close()
+	b, err := box.New(src, cfg)
+	if err != nil {
+		return err
+	}
+	r := &rig{Box: b, meter: report.NewMeter(src.Files)}
+	r.meter.OnWarning = a.warn
+	b.Attach(r.meter.View)
+
+	files := outputs{
+		{flag: "--frames", path: opts.Frames, view: func(w *bufio.Writer) event.View { return report.Frames(w, src.Files) }},
+		{flag: "--ts", path: opts.TS, view: report.Stream},
+		{flag: "--log", path: opts.Log, view: report.Trace},
+	}
+	defer files.discard()
+	if err = files.create(append(src.Inputs, opts.Household), b.Attach); err == nil {
+		err = pace(r)
+	}
+	if b.Close(); err != nil {
+		return err
+	}
+	result := r.meter.Result(r.ended)
+	if r.ended && result.Video.Presented == 0 && result.Audio.Played == 0 {
+		return fmt.Errorf("%s: no picture or sound could be decoded", name)
+	}
+	if err := checkPicksOffered(opts.Pick, result); err != nil && r.ended && !src.Vetted {
+		return err
+	}
+	if err := files.commit(); err != nil {
+		return err
+	}
+	return a.print(result, opts.JSON)
+}
+
+func (a App) open(ctx context.Context, name string, opts RunOptions) (*source.Source, box.Config, error) {
+	cfg := box.Config{Pick: opts.Pick, Channel: opts.Channel}
+	profile, overrides, err := parseSettings(opts.Settings)
+	if err != nil {
+		return nil, cfg, err
+	}
+	cfg.Device = profile
+	if cfg.Zaps, err = parseZaps(opts.Zaps); err != nil {
+		return nil, cfg, err
+	}
+	encoding, done, err := a.headendOptions()
+	if err != nil {
+		return nil, cfg, err
+	}
+	defer done()
+	src, err := source.Open(ctx, name, source.Options{
+		Overrides: overrides, Program: ts.Program(opts.Program), Headend: encoding,
+		Vet: func(s *scenario.Scenario) error {
+			if _, err := households(opts.Household, s.Households); err != nil {
+				return err
+			}
+			return checkPicks(opts.Pick, s.AdNames())
+		},
+	})
+	if err != nil {
+		return nil, cfg, err
+	}
+	if cfg.Households, err = households(opts.Household, src.Households); err != nil {
+		src.Close()
+	}
+	return src, cfg, err
+}
+
+// checkPicksOffered checks --pick against what the streams offered, which is
+// all that is known of a plant's or a capture's ads.
+func checkPicksOffered(picks []string, result *report.Result) error {
+	offered := []string{decision.Default}
+	for _, d := range result.Decisions {
+		offered = append(offered, d.Offered...)
+	}
+	if len(offered) == 1 {
+		return nil // with no criteria heard, the report says more than an error would
+	}
+	slices.Sort(offered)
+	return checkPicks(picks, slices.Compact(offered))
+}
+
+func (a App) print(result *report.Result, asJSON bool) (err error) {
+	if asJSON {
+		err = report.WriteJSON(a.Stdout, result)
+	} else {
+		err = result.WriteTable(a.Stdout)
+	}
+	if err == nil && result.Failed() {
+		return ErrFailed
+	}
+	return err
+}

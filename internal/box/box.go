@@ -1,0 +1,146 @@
+// Package box wires the five blocks into a whole set-top.
+package box
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/device"
+	"github.com/stb-sim/stb-sim/internal/source"
+	"github.com/stb-sim/stb-sim/player"
+	"github.com/stb-sim/stb-sim/tuner"
+)
+
+// playOutStep is how finely the clock moves once the source has ended.
+const playOutStep = 10 * clock.Millisecond
+
+// A Zap is a scripted change of channel.
+type Zap struct {
+	At      clock.Ticks
+	Channel int
+}
+
+// Config says who is watching what, on which box.
+type Config struct {
+	Device     device.Profile
+	Households []decision.Household // the first is watching
+	Pick       decision.Pick        // overrides the Decision Engine, if not empty
+	Channel    int                  // 0 for the source's first
+	Zaps       []Zap
+}
+
+// A Box is a set-top plugged into a source. It belongs to one goroutine.
+type Box struct {
+	clock    clock.Virtual
+	log      *event.Log
+	tuner    *tuner.Tuner
+	engine   *engine.Engine
+	decision decision.Engine
+	player   *player.Player
+
+	channels   []engine.Channel
+	households []decision.Household
+	ended      bool
+}
+
+// New returns a Box that powers on when it is first run. Close it afterwards.
+func New(src *source.Source, cfg Config) (*Box, error) {
+	b := &Box{channels: src.Channels, households: cfg.Households}
+	first, err := src.Channels[src.Start], error(nil)
+	if cfg.Channel != 0 {
+		if first, err = b.channel(cfg.Channel); err != nil {
+			return nil, err
+		}
+	}
+	b.clock.At(0, func() {
+		src.OnWarning(func(w string) { b.log.Emit(event.Warning(w)) })
+		b.engine.PowerOn(first)
+	})
+	for _, zap := range cfg.Zaps {
+		c, err := b.channel(zap.Channel)
+		if err != nil {
+			return nil, err
+		}
+		b.clock.At(zap.At, func() { b.watch(c) })
+	}
+
+	b.decision.Household = cfg.Households[0]
+	var decider engine.Decider = &b.decision
+	if len(cfg.Pick) > 0 {
+		decider = cfg.Pick
+	}
+	b.log = event.NewLog(&b.clock)
+	b.player = player.New(&b.clock, b.log)
+	d := demux.New(demux.Config{Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: cfg.Device.RegisterLoad})
+	b.tuner = tuner.New(tuner.Config{Clock: &b.clock, Log: b.log, Multiplexes: src.Multiplexes, Sink: d, LockTime: cfg.Device.Tune})
+	b.engine = engine.New(engine.Config{Clock: &b.clock, Log: b.log, Tuner: b.tuner, Demux: d, Decider: decider, Levels: cfg.Device.Levels})
+	d.OnTrigger(b.engine.ReadSection)
+	return b, nil
+}
+
+func (b *Box) channel(number int) (engine.Channel, error) {
+	var numbers []int
+	for _, c := range b.channels {
+		if c.Number == number {
+			return c, nil
+		}
+		numbers = append(numbers, c.Number)
+	}
+	return engine.Channel{}, fmt.Errorf("there is no channel %d; choose from %d", number, numbers)
+}
+
+// Attach adds a view of the box's log.
+func (b *Box) Attach(v event.View) { b.log.Attach(v) }
+
+// Now returns the box's virtual time.
+func (b *Box) Now() clock.Ticks { return b.clock.Now() }
+
+// RunUntil runs the box up to an instant, and reports whether anything is left
+// to receive or present.
+func (b *Box) RunUntil(until clock.Ticks) (more bool, err error) {
+	if !b.ended {
+		if err := b.tuner.Run(until); !errors.Is(err, io.EOF) {
+			return true, err
+		}
+		b.ended = true
+		b.engine.Stop()
+		b.player.Finish()
+	}
+	for !b.player.Idle() && b.clock.Now() < until {
+		b.clock.Advance(min(b.clock.Now()+playOutStep, until))
+	}
+	return !b.player.Idle(), nil
+}
+
+func (b *Box) watch(c engine.Channel) {
+	if !b.ended && c.Number != b.engine.Channel().Number {
+		b.player.Reset()
+		b.engine.Watch(c)
+	}
+}
+
+// StepChannel moves up or down the channel map, as the viewer's remote does.
+func (b *Box) StepChannel(by int) {
+	n := len(b.channels)
+	i := slices.IndexFunc(b.channels, func(c engine.Channel) bool { return c.Number == b.engine.Channel().Number })
+	b.watch(b.channels[((i+by)%n+n)%n])
+}
+
+// NextHousehold makes another household the viewer, from the next decision on.
+func (b *Box) NextHousehold() {
+	b.households = slices.Concat(b.households[1:], b.households[:1])
+	b.decision.Household = b.households[0]
+}
+
+// Household returns the ID of the household that is watching.
+func (b *Box) Household() string { return b.decision.Household.ID }
+
+// Close stops the box, and logs any hole that was still open.
+func (b *Box) Close() { b.player.Close() }

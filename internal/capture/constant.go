@@ -1,0 +1,64 @@
+// Package capture gives the packets of a file their arrival times, and finds
+// out what a stranger's file holds. Memory does not grow with a file's length.
+package capture
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+// A file is a transport stream whose troubles are reported under its name.
+type file struct {
+	name   string
+	reader *ts.Reader
+	warn   func(string)
+	warned bool
+}
+
+func (f *file) read() (*ts.Packet, int64, error) {
+	p, offset, err := f.reader.Next()
+	if !f.warned && f.reader.SyncLosses() > 0 && err == nil {
+		f.warned = true
+		f.warn(fmt.Sprintf("%s loses packet sync, first before byte %d", f.name, offset))
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = fmt.Errorf("%s: %w", f.name, err)
+	}
+	return p, offset, err
+}
+
+// Constant is a multiplex of known rate, as a modulator would send it.
+type Constant struct {
+	file
+	rate ts.Bitrate
+}
+
+// NewConstant reads a multiplex from r. Name is for messages.
+func NewConstant(name string, r io.Reader, rate ts.Bitrate, warn func(string)) *Constant {
+	return &Constant{file{name: name, reader: ts.NewReader(r), warn: warn}, rate}
+}
+
+// Next implements tuner.Multiplex.
+func (c *Constant) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {
+	for {
+		p, offset, err := c.read()
+		if err != nil {
+			return nil, 0, err
+		}
+		// The rate is that of the packets, not of any bytes stored between them.
+		stride := int64(c.reader.Stride())
+		if stride != ts.PacketSize {
+			offset = offset / stride * ts.PacketSize
+		}
+		if at := c.rate.Time(offset); at >= from {
+			return p, at, nil
+		}
+		if err := c.reader.SkipToward(c.rate.Bytes(from) / ts.PacketSize * stride); err != nil {
+			return nil, 0, fmt.Errorf("%s: %w", c.name, err)
+		}
+	}
+}

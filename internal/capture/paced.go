@@ -1,0 +1,149 @@
+package capture
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+const (
+	// maxWindow is how many packets are read ahead in search of the next time
+	// reference: 1.2 s of a 256-QAM multiplex.
+	maxWindow = 1 << 15
+	// usualSpacing times packets, at 4 Mb/s, until a file has shown its rate.
+	usualSpacing = 376 * clock.Microsecond
+)
+
+// A Reference is where a file's timing is read from.
+type Reference struct {
+	PID ts.PID
+	// Stamps is set to go by the PID's decoding time stamps, not its PCRs.
+	Stamps bool
+}
+
+func (r Reference) read(p *ts.Packet) (clock.STC, bool) {
+	switch {
+	case p.PID() != r.PID || p.Errored():
+		return 0, false
+	case !r.Stamps:
+		return p.PCR()
+	case !p.UnitStart() || p.Scrambled():
+		return 0, false
+	}
+	h, _, err := ts.ParsePESHeader(p.Payload())
+	return h.DTS.STC(), err == nil && h.Stamped
+}
+
+// maxStep returns the longest step that is taken as time passing, perhaps
+// over lost packets, and not as a jump of the clock.
+func (r Reference) maxStep() clock.Ticks {
+	if r.Stamps {
+		return 5 * clock.Second
+	}
+	return clock.Second
+}
+
+// Paced is a multiplex that is timed by its own clock. Packets are spaced
+// evenly from one reference to the next (ISO/IEC 13818-1, 2.4.2.2), so its rate
+// may vary. Across a jump of the clock they keep their last spacing.
+type Paced struct {
+	file
+	ref Reference
+	err error // why the window cannot grow
+
+	window []ts.Packet
+	// The packets window[next:end] are timed: those from start on share span.
+	start, next, end int
+	span             clock.Span
+
+	spacing  clock.Ticks
+	last     clock.STC // the reference that ends span
+	anchored bool
+}
+
+// NewPaced reads a multiplex from r. Name is for messages.
+func NewPaced(name string, r io.Reader, ref Reference, warn func(string)) *Paced {
+	return &Paced{file: file{name: name, reader: ts.NewReader(r), warn: warn}, ref: ref, spacing: usualSpacing}
+}
+
+// Next implements tuner.Multiplex.
+func (m *Paced) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {
+	for {
+		if m.next == m.end && !m.extend() {
+			return nil, 0, m.err
+		}
+		m.next++
+		at := m.span.From + m.span.Len()*clock.Ticks(m.next-m.start)/clock.Ticks(m.end-m.start)
+		if at >= from {
+			return &m.window[m.next-1], at, nil
+		}
+	}
+}
+
+// extend times the packets up to the next reference.
+func (m *Paced) extend() bool {
+	if m.end >= len(m.window)/2 {
+		m.window, m.end = m.window[:copy(m.window, m.window[m.end:])], 0
+	}
+	m.start, m.next = m.end, m.end
+	stc, found := m.search()
+	if !found && m.end > m.start && m.adopt() {
+		m.end = m.start
+		stc, found = m.search()
+	}
+	count := clock.Ticks(m.end - m.start)
+	length := count * m.spacing
+	if step := stc.Sub(m.last); found && m.anchored && step > 0 && step <= m.ref.maxStep() {
+		length, m.spacing = step, step/count
+	}
+	m.span = clock.Span{From: m.span.To, To: m.span.To + length}
+	m.last, m.anchored = stc, found
+	return count > 0
+}
+
+// search moves end past the next packet with a reference, or as far as it may.
+func (m *Paced) search() (clock.STC, bool) {
+	for m.end-m.start < maxWindow && (m.end < len(m.window) || m.grow()) {
+		m.end++
+		stc, ok := m.ref.read(&m.window[m.end-1])
+		// Where a stream has no DTS, its stamps step back for each B picture.
+		if step := stc.Sub(m.last); ok && (!m.ref.Stamps || !m.anchored || step > 0 || step < -clock.Second) {
+			return stc, true
+		}
+	}
+	return 0, false
+}
+
+func (m *Paced) grow() bool {
+	if m.err == nil {
+		var p *ts.Packet
+		if p, _, m.err = m.read(); m.err == nil {
+			m.window = append(m.window, *p)
+		}
+	}
+	return m.err == nil
+}
+
+// adopt replaces a reference that has stopped, if the packets after it show
+// more than half a second by another: by a PCR if possible.
+func (m *Paced) adopt() bool {
+	for _, stamps := range []bool{false, true} {
+		first := map[ts.PID]clock.STC{}
+		for i := m.start; i < m.end; i++ {
+			ref := Reference{m.window[i].PID(), stamps}
+			stc, ok := ref.read(&m.window[i])
+			if _, seen := first[ref.PID]; ok && !seen {
+				first[ref.PID] = stc
+			} else if ok && stc.Sub(first[ref.PID]) > clock.Second/2 {
+				if stamps && !m.ref.Stamps {
+					m.warn(fmt.Sprintf("the PCRs on PID %v stop at %v; pacing by time stamps from there", m.ref.PID, m.span.To))
+				}
+				m.ref, m.anchored = ref, false
+				return true
+			}
+		}
+	}
+	return false
+}

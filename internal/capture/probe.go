@@ -1,0 +1,148 @@
+package capture
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+// probeSize is how much of a file is looked at before it is played: 3.4 s of a
+// 256-QAM multiplex, in which every table is due eight times.
+const probeSize = 16 << 20
+
+// A Probe is what the start of a capture holds.
+type Probe struct {
+	// Programs are those with a PMT, in the order of the PAT.
+	Programs []Program
+
+	head []byte
+	rest io.Reader
+}
+
+// NewProbe reads the start of a capture. Name is for messages.
+func NewProbe(name string, r io.Reader) (*Probe, error) {
+	head, err := io.ReadAll(io.LimitReader(r, probeSize))
+	if err != nil {
+		return nil, err
+	}
+	p := &Probe{head: head, rest: r}
+	if len(head) == 0 {
+		return nil, fmt.Errorf("%s: the file is empty", name)
+	}
+	if _, _, err := ts.NewReader(bytes.NewReader(head)).Next(); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	services, err := p.readTables()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w in the first %d bytes", name, err, len(head))
+	}
+	traffic := p.count(services)
+	for _, s := range services {
+		p.Programs = append(p.Programs, Program{Service: s, traffic: traffic})
+	}
+	return p, nil
+}
+
+// Reader returns the whole capture from its first byte. It can be used once.
+func (p *Probe) Reader() io.Reader { return io.MultiReader(bytes.NewReader(p.head), p.rest) }
+
+// packets yields the packets of the head that are not marked as errored.
+func (p *Probe) packets(yield func(int, *ts.Packet) bool) {
+	r := ts.NewReader(bytes.NewReader(p.head))
+	for i := 0; ; i++ {
+		packet, _, err := r.Next()
+		if err != nil || !packet.Errored() && !yield(i, packet) {
+			return
+		}
+	}
+}
+
+// sections calls take with each section on the wanted PIDs.
+func (p *Probe) sections(wanted func(ts.PID) bool, take func(pid ts.PID, section []byte)) {
+	readers := map[ts.PID]*ts.SectionReader{}
+	for _, packet := range p.packets {
+		pid := packet.PID()
+		if !wanted(pid) {
+			continue
+		}
+		if readers[pid] == nil {
+			readers[pid] = new(ts.SectionReader)
+		}
+		readers[pid].Write(packet, func(section []byte) { take(pid, section) })
+	}
+}
+
+// readTables returns the first PMT of each program. It makes two passes, since
+// a short capture may have its only PMT before its only PAT.
+func (p *Probe) readTables() ([]demux.Service, error) {
+	var order []ts.Program
+	listed, pmtPIDs := map[ts.PATEntry]bool{}, map[ts.PID]bool{}
+	p.sections(func(pid ts.PID) bool { return pid == ts.PATPID }, func(_ ts.PID, section []byte) {
+		s, err := ts.ParseSection(section)
+		if err != nil {
+			return
+		}
+		pat, _ := ts.ParsePAT(s) // a bad one lists nothing
+		for _, e := range pat.Programs {
+			if !listed[e] {
+				order, listed[e], pmtPIDs[e.PMT] = append(order, e.Program), true, true
+			}
+		}
+	})
+	if len(order) == 0 {
+		return nil, errors.New("no PAT lists a program")
+	}
+	found := map[ts.Program]demux.Service{}
+	p.sections(func(pid ts.PID) bool { return pmtPIDs[pid] }, func(pid ts.PID, section []byte) {
+		s, err := demux.ParseService(section)
+		if _, again := found[s.Program]; err == nil && !again && listed[ts.PATEntry{Program: s.Program, PMT: pid}] {
+			found[s.Program] = s
+		}
+	})
+	var services []demux.Service
+	for _, program := range order {
+		if s, ok := found[program]; ok {
+			services = append(services, s)
+			delete(found, program)
+		}
+	}
+	if len(services) == 0 {
+		return nil, errors.New("the PAT lists programs, but no PMT comes")
+	}
+	return services, nil
+}
+
+// Choose returns the wanted program or, for 0, the first that can be played,
+// preferring one with pictures.
+func (p *Probe) Choose(want ts.Program) (Program, error) {
+	if want != 0 {
+		i := slices.IndexFunc(p.Programs, func(x Program) bool { return x.Program == want })
+		if i < 0 {
+			return Program{}, fmt.Errorf("there is no program %d; there is a PMT for %d", want, p.numbers())
+		}
+		return p.Programs[i], p.Programs[i].Unplayable()
+	}
+	for _, r := range []demux.Register{demux.Video, demux.Audio} {
+		if i := slices.IndexFunc(p.Programs, func(x Program) bool { return x.Obstacle(r) == "" }); i >= 0 {
+			return p.Programs[i], nil
+		}
+	}
+	const most = 12
+	var errs []error
+	for _, x := range p.Programs[:min(len(p.Programs), most)] {
+		errs = append(errs, x.Unplayable())
+	}
+	return Program{}, errors.Join(errs...)
+}
+
+func (p *Probe) numbers() (numbers []ts.Program) {
+	for _, x := range p.Programs {
+		numbers = append(numbers, x.Program)
+	}
+	return numbers
+}

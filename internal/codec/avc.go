@@ -1,0 +1,92 @@
+package codec
+
+import (
+	"bytes"
+
+	"github.com/bluenviron/mediacommon/v2/pkg/bits"
+	"github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
+
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+var avc = &Codec{
+	ID: "avc", Name: "AVC", Kind: Video, Decoder: "h264", StreamID: ts.VideoStream,
+	Labels: []Label{{Type: 0x1B}},
+	video:  avcSyntax{},
+}
+
+// avcSyntax follows ITU-T H.264, 7.4.1.2.3, for streams that send a picture's
+// slices in order, as the Main and High profiles do.
+type avcSyntax struct{}
+
+func avcType(nal []byte) h264.NALUType { return h264.NALUType(nal[0] & 0x1F) }
+
+func (avcSyntax) classify(head []byte) element {
+	switch avcType(head) {
+	case h264.NALUTypeNonIDR, h264.NALUTypeIDR:
+		return sliceElement(head, 1) // first_mb_in_slice is 0
+	case h264.NALUTypeSEI, h264.NALUTypeSPS, h264.NALUTypePPS, h264.NALUTypeAccessUnitDelimiter:
+		return header
+	default:
+		return otherData
+	}
+}
+
+// sliceElement tells a picture's first slice by the bit after the NAL header.
+func sliceElement(nal []byte, headerSize int) element {
+	switch {
+	case len(nal) <= headerSize:
+		return needMore
+	case nal[headerSize]&0x80 != 0:
+		return firstSlice
+	}
+	return laterSlice
+}
+
+// describe takes an I picture or a recovery point that follows an SPS as a
+// random access point: many broadcasts never send an IDR picture.
+func (s avcSyntax) describe(u *Unit) {
+	var sps, recovery bool
+	for nal := range elements(u.Data) {
+		switch kind := avcType(nal); kind {
+		case h264.NALUTypeSPS:
+			sps = true
+		case h264.NALUTypeSEI:
+			recovery = recovery || hasRecoveryPoint(nal)
+		case h264.NALUTypeNonIDR, h264.NALUTypeIDR:
+			u.Headless = s.classify(nal) != firstSlice
+			u.Reference = nal[0]&0x60 != 0
+			u.Closed = kind == h264.NALUTypeIDR && !u.Headless
+			u.RandomAccess = u.Closed || !u.Headless && sps && (recovery || isIntraSlice(nal))
+			return
+		default:
+		}
+	}
+}
+
+func isIntraSlice(nal []byte) bool {
+	pos := 8 + 1 // past the NAL header and a first_mb_in_slice of 0
+	sliceType, err := bits.ReadGolombUnsigned(nal, &pos)
+	return err == nil && sliceType%5 == 2
+}
+
+// hasRecoveryPoint walks the messages of an SEI NAL unit (7.3.2.3.1).
+func hasRecoveryPoint(nal []byte) bool {
+	const recoveryPoint = 6
+	nal, _, _ = bytes.Cut(nal, startCode)
+	f := ts.Fields{Rest: h264.EmulationPreventionRemove(nal[min(1, len(nal)):])}
+	number := func() (n int) {
+		for more := true; more; {
+			b := f.Uint8()
+			n, more = n+int(b), b == 0xFF
+		}
+		return n
+	}
+	for len(f.Rest) > 1 {
+		if number() == recoveryPoint {
+			return true
+		}
+		f.Bytes(number())
+	}
+	return false
+}

@@ -1,0 +1,72 @@
+package codec
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+)
+
+// A Ratio is an exact frame rate or aspect ratio.
+type Ratio struct{ Num, Den int }
+
+// Float returns the value of r.
+func (r Ratio) Float() float64 { return float64(r.Num) / float64(r.Den) }
+
+// A Format is a scanning format of cable television. Interlaced formats show
+// the top field first.
+type Format struct {
+	Name       string // such as "1080i29.97": the rate counts frames
+	Height     int
+	Interlaced bool
+	Rate       Ratio
+}
+
+// Period returns how long one frame lasts. It is exact at every rate.
+func (f Format) Period() clock.Ticks {
+	return clock.Second * clock.Ticks(f.Rate.Den) / clock.Ticks(f.Rate.Num)
+}
+
+// HD reports whether f is a high-definition format.
+func (f Format) HD() bool { return f.Height >= 720 }
+
+// Widths returns the widths allowed at f's height, the usual one first
+// (SCTE 43; 576 lines has those of 480).
+func (f Format) Widths() []int {
+	switch f.Height {
+	case 1080:
+		return []int{1920, 1440}
+	case 720:
+		return []int{1280}
+	}
+	return []int{720, 704, 640, 544, 528, 352}
+}
+
+// Formats lists every format: the rates of SCTE 138, Appendix B, and 25 and 50.
+func Formats() (formats []Format) {
+	rates := map[string]Ratio{
+		"23.976": {24000, 1001}, "24": {24, 1}, "25": {25, 1}, "29.97": {30000, 1001}, "30": {30, 1},
+		"50": {50, 1}, "59.94": {60000, 1001}, "60": {60, 1},
+	}
+	add := func(height int, scan rune, names ...string) {
+		for _, name := range names {
+			formats = append(formats, Format{fmt.Sprintf("%d%c%s", height, scan, name), height, scan == 'i', rates[name]})
+		}
+	}
+	progressive := []string{"23.976", "24", "25", "29.97", "30", "50", "59.94", "60"}
+	add(480, 'i', "29.97", "30")
+	add(576, 'i', "25")
+	add(720, 'p', progressive...)
+	add(1080, 'i', "25", "29.97", "30")
+	add(1080, 'p', progressive...)
+	return formats
+}
+
+// FormatNamed returns the format with the given name.
+func FormatNamed(name string) (Format, bool) {
+	formats := Formats()
+	if i := slices.IndexFunc(formats, func(f Format) bool { return f.Name == name }); i >= 0 {
+		return formats[i], true
+	}
+	return Format{}, false
+}

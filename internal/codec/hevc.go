@@ -1,0 +1,43 @@
+package codec
+
+import (
+	"github.com/bluenviron/mediacommon/v2/pkg/codecs/h265"
+
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+var hevc = &Codec{
+	ID: "hevc", Name: "HEVC", Kind: Video, Decoder: "hevc", HidesDamage: true, StreamID: ts.VideoStream,
+	Labels: []Label{{Type: 0x24}},
+	video:  hevcSyntax{},
+}
+
+// hevcSyntax follows ITU-T H.265, 7.4.2.4.4.
+type hevcSyntax struct{}
+
+func hevcType(nal []byte) h265.NALUType { return h265.NALUType(nal[0] >> 1 & 0x3F) }
+
+func (hevcSyntax) classify(head []byte) element {
+	switch kind := hevcType(head); {
+	case kind < h265.NALUType_VPS_NUT:
+		return sliceElement(head, 2) // first_slice_segment_in_pic_flag
+	case kind <= h265.NALUType_AUD_NUT, kind == h265.NALUType_PREFIX_SEI_NUT:
+		return header
+	}
+	return otherData
+}
+
+func (s hevcSyntax) describe(u *Unit) {
+	for nal := range elements(u.Data) {
+		kind := hevcType(nal)
+		if kind >= h265.NALUType_VPS_NUT {
+			continue
+		}
+		irap := kind >= h265.NALUType_BLA_W_LP && kind <= h265.NALUType_CRA_NUT
+		u.Headless = s.classify(nal) != firstSlice
+		u.Reference = irap || kind%2 == 1 // the types whose names end in _N are even
+		u.RandomAccess = irap && !u.Headless
+		u.Closed = u.RandomAccess && kind != h265.NALUType_CRA_NUT && kind != h265.NALUType_BLA_W_LP
+		return
+	}
+}

@@ -1,0 +1,136 @@
+package headend
+
+import (
+	"fmt"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/headend/mux"
+	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+const (
+	// tablesFirst is the quiet start of a multiplex, in which a receiver gets
+	// the tables and a PCR.
+	tablesFirst = 20 * clock.Millisecond
+	// origin is when the first picture is presented. It leaves room after
+	// tablesFirst for the longest splice delay and reordering.
+	origin = 400 * clock.Millisecond
+	// audioMargin is the least by which a frame that borders a switch point
+	// arrives ahead of its presentation.
+	audioMargin = 8 * clock.Millisecond
+	minGap      = 10 * clock.Millisecond
+	audioHeader = 14 // bytes of a PES header with a PTS
+)
+
+// A grid numbers the pictures and the audio frames of a whole plant. Every
+// stream keeps to it, which is what makes time stamps agree across a switch.
+// Instants count from the first packet, and are the same in every multiplex.
+type grid struct {
+	video       codec.VideoPlan
+	audio       codec.AudioPlan
+	codecs      [2]*codec.Codec
+	filler, gap clock.Ticks
+	pictures    int
+}
+
+func newGrid(s *scenario.Scenario) (g grid, err error) {
+	g = grid{codecs: [2]*codec.Codec{codec.Lookup(s.Video.Codec), codec.Lookup(s.Audio.Codec)}, filler: s.Filler, gap: s.Gap}
+	if g.video, err = g.codecs[codec.Video].VideoCoder.Plan(s.Video); err != nil {
+		return g, err
+	}
+	if g.audio, err = g.codecs[codec.Audio].AudioCoder.Plan(s.Audio); err != nil {
+		return g, err
+	}
+	g.pictures = s.Duration.Count(g.video.Period)
+	return g, nil
+}
+
+func (g grid) plan(kind codec.Kind) codec.Plan {
+	return [...]codec.Plan{g.video.Plan, g.audio.Plan}[kind]
+}
+
+// time returns when picture or audio frame n is presented.
+func (g grid) time(kind codec.Kind, n int) clock.Ticks {
+	return origin + clock.Ticks(n)*g.plan(kind).Period
+}
+
+// end returns the length of every multiplex.
+func (g grid) end() clock.Ticks { return g.time(codec.Video, g.pictures) }
+
+// cut returns the picture n and the audio frame nearest to it. Rounding on the
+// absolute grid keeps the mismatch within half a frame (SCTE 138, 8.2), however
+// many breaks have gone before.
+func (g grid) cut(n int) [2]int {
+	return [2]int{n, (clock.Ticks(n) * g.video.Period).Count(g.audio.Period)}
+}
+
+// audioSendTime returns the least time in which one audio frame can be sent.
+func (g grid) audioSendTime() clock.Ticks {
+	return g.audio.Buffer.Rate.Time(int64(packets(g.audio.MaxFrame+audioHeader)) * ts.PacketSize)
+}
+
+func packets(bytes int) int { return (bytes + ts.MaxPayload - 1) / ts.MaxPayload }
+
+// audioGapLead returns how long before the next frame's presentation an audio
+// Gap opens: in time for the frame before it, and early enough that the next
+// can still be sent after it.
+func (g grid) audioGapLead() clock.Ticks {
+	return max(g.audio.Period, g.gap+g.audioSendTime()) + audioMargin
+}
+
+// checkGap refuses a Gap that the audio buffer cannot bridge.
+func (g grid) checkGap() error {
+	frames := clock.Ticks(g.audio.Buffer.Size / (g.audio.MaxFrame + audioHeader))
+	spare := (frames+1)*g.audio.Period - g.audioSendTime() - 2*clock.Millisecond - g.audioGapLead()
+	if spare >= 0 {
+		return nil
+	}
+	return &codec.ParamError{Setting: "gap", Cause: fmt.Sprintf(
+		"a Gap of %v would empty the %d-byte audio buffer; at %v it can bridge %v at most",
+		g.gap, g.audio.Buffer.Size, g.audio.Bitrate, (g.gap+spare)/clock.Millisecond*clock.Millisecond)}
+}
+
+// lead returns how long before its decoding a unit may be sent. It lets the
+// last units before a Gap arrive well before the Gap opens.
+func (g grid) lead(kind codec.Kind) clock.Ticks {
+	if kind == codec.Video {
+		return g.video.SpliceDelay + g.gap + 150*clock.Millisecond
+	}
+	return max(80*clock.Millisecond, g.audioGapLead()+g.audioSendTime())
+}
+
+// A junction is a place where a box may switch. Arrays are indexed by codec.Kind.
+type junction struct {
+	level signalling.Level
+	// The old content is presented up to unit out, and the new from unit in.
+	// Filler lies between.
+	out, in [2]int
+	at      [2]clock.Ticks // the Signaled Switch Points
+	window  clock.Ticks    // the Gap or Filler that is transmitted after them
+	gaps    [2]mux.Gap
+}
+
+// junctionAt places a junction whose old content ends before picture n.
+func (g grid) junctionAt(n int, level signalling.Level) *junction {
+	j := &junction{level: level, out: g.cut(n), in: g.cut(n)}
+	nextSound := g.time(codec.Audio, j.out[codec.Audio])
+	headStart := clock.Ticks(g.video.Reorder)*g.video.Period + g.video.SpliceDelay
+	if level == signalling.Level1 {
+		j.window = g.gap
+		j.at = [2]clock.Ticks{g.time(codec.Video, n) - headStart - g.gap, nextSound - g.audioGapLead()}
+		return j
+	}
+	// Audio is sent last, so the start of its Filler is the alignment point
+	// (SCTE 138, 8.5). Video Filler must be transmitted for the whole window
+	// after that, and the content after it still needs its head start: so it is
+	// presented for longer. Allowing for the worst rounding of the audio makes
+	// every Filler the same length.
+	j.window = g.filler
+	j.at = [2]clock.Ticks{nextSound - audioMargin, nextSound - audioMargin}
+	shown := g.audio.Period/2 - audioMargin + g.filler + headStart
+	j.in = g.cut(n + int((shown+g.video.Period-1)/g.video.Period))
+	return j
+}

@@ -1,0 +1,68 @@
+package studio
+
+import (
+	"math"
+
+	"github.com/stb-sim/stb-sim/internal/codec"
+)
+
+const beepHertz = 1000
+
+// A Tune is the sound of one Clip: a melody over a bass line, and the beep
+// that goes with each flash.
+type Tune struct {
+	format codec.Format
+	step   float64 // seconds per note
+	melody [16]float64
+	bass   [4]float64
+	bright float64 // strength of the overtone
+}
+
+// NewTune composes a Clip's tune.
+func NewTune(clip Clip, format codec.Format) *Tune {
+	pentatonic := []int{0, 2, 4, 7, 9, 12, 14, 16}
+	key := clip.Look * 5 % 12
+	pitch := func(semitones int) float64 { return 196 * math.Exp2(float64(key+semitones)/12) }
+	t := &Tune{format: format, step: 0.17 + 0.1*chance(clip.Look, 0, 0), bright: 0.5 * chance(clip.Look, 0, 1)}
+	degree := 0
+	for i := range t.melody {
+		t.melody[i] = pitch(pentatonic[degree])
+		degree = (degree + len(pentatonic) + []int{-2, -1, 1, 2, 3}[int(5*chance(clip.Look, i, 2))]) % len(pentatonic)
+	}
+	for i, semitones := range []int{0, -3, 5, 7} {
+		t.bass[i] = pitch(semitones - 12)
+	}
+	return t
+}
+
+// Sample returns sample n of the left and right channels.
+func (t *Tune) Sample(n int64) (left, right float64) {
+	seconds := float64(n) / codec.SampleRate
+	note := func(hertz []float64, length, decay float64) (value float64, index int) {
+		count, part := math.Modf(seconds / length)
+		age := part * length
+		sin, cos := math.Sincos(2 * math.Pi * hertz[int(count)%len(hertz)] * age)
+		return sin * (1 + 2*t.bright*cos) * ramp(age, length) * math.Exp(-decay*part), int(count)
+	}
+	melody, index := note(t.melody[:], t.step, 2.5)
+	bass, _ := note(t.bass[:], 4*t.step, 1.5)
+	centre := 0.09 * bass
+
+	frame := seconds * t.format.Rate.Float()
+	if first := int(frame); flashing(first, t.format) {
+		for flashing(first-1, t.format) {
+			first--
+		}
+		period := 1 / t.format.Rate.Float()
+		age := (frame - float64(first)) * period
+		centre += 0.2 * ramp(age, flashFrames*period) * math.Sin(2*math.Pi*beepHertz*age)
+	}
+	pan := 0.03 * float64(index%2*2-1)
+	return centre + (0.12+pan)*melody, centre + (0.12-pan)*melody
+}
+
+// ramp takes the click off both ends of a note.
+func ramp(age, length float64) float64 {
+	const edge = 0.003
+	return min(age/edge, (length-age)/edge, 1)
+}

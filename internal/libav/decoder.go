@@ -1,0 +1,89 @@
+package libav
+
+import (
+	"fmt"
+
+	"github.com/asticode/go-astiav"
+)
+
+// padding is AV_INPUT_BUFFER_PADDING_SIZE: decoders read past a packet's end.
+const padding = 64
+
+// maxPixels keeps a damaged header from claiming gigabytes. It admits 4096×2304.
+const maxPixels = "9437184"
+
+// A Decoder turns access units into frames.
+type Decoder struct {
+	ctx    *astiav.CodecContext
+	packet *astiav.Packet
+	padded []byte
+}
+
+// NewDecoder opens the decoder that libav knows by the given name.
+func NewDecoder(name string) (*Decoder, error) {
+	codec := astiav.FindDecoderByName(name)
+	if codec == nil {
+		return nil, fmt.Errorf("this FFmpeg has no %s decoder", name)
+	}
+	d := &Decoder{ctx: astiav.AllocCodecContext(codec), packet: astiav.AllocPacket()}
+	options := map[string]string{"max_pixels": maxPixels}
+	if d.ctx.MediaType() == astiav.MediaTypeAudio {
+		// Refuse a frame that fails its CRC, instead of hiding the loss.
+		options["err_detect"] = "crccheck+explode"
+	} else if codec.ID() == astiav.CodecIDH264 {
+		// Unless the stream says how deeply it reorders, libav guesses and
+		// drops a picture each time that it has guessed too low.
+		options["strict"] = "strict"
+	}
+	if err := open(d.ctx, codec, options); err != nil {
+		d.Free()
+		return nil, err
+	}
+	return d, nil
+}
+
+// Decode decodes one access unit and hands over the frames that are now
+// ready, in presentation order. Each has the tag of its own unit. An error
+// means that this unit was damaged; the Decoder remains usable.
+func (d *Decoder) Decode(unit []byte, tag int64, emit func(*Frame)) error {
+	d.padded = append(append(d.padded[:0], unit...), make([]byte, padding)...)
+	if err := d.packet.FromData(d.padded); err != nil {
+		return err
+	}
+	defer d.packet.Unref()
+	d.packet.SetSize(len(unit))
+	d.packet.SetPts(tag)
+	return d.send(d.packet, emit)
+}
+
+// Drain hands over the frames still held. The Decoder is then spent.
+func (d *Decoder) Drain(emit func(*Frame)) error { return d.send(nil, emit) }
+
+func (d *Decoder) send(p *astiav.Packet, emit func(*Frame)) error {
+	failure := d.ctx.SendPacket(p)
+	for {
+		f := newFrame()
+		if err := d.ctx.ReceiveFrame(f.av); err != nil {
+			f.Free()
+			if exhausted(err) {
+				return failure
+			}
+			return err
+		}
+		emit(f)
+	}
+}
+
+// FrameRate returns the rate that the stream declares, or zeros.
+func (d *Decoder) FrameRate() (num, den int) {
+	r := d.ctx.Framerate()
+	return r.Num(), r.Den()
+}
+
+// Free releases the decoder. Freeing nil does nothing.
+func (d *Decoder) Free() {
+	if d != nil {
+		d.ctx.Free()
+		d.packet.Free()
+	}
+}

@@ -1,0 +1,153 @@
+package libav
+
+import (
+	"fmt"
+	"maps"
+
+	"github.com/asticode/go-astiav"
+
+	"github.com/stb-sim/stb-sim/internal/codec"
+)
+
+// A Packet is one access unit from an encoder.
+type Packet struct {
+	Data  []byte
+	Index int // of its frame, in presentation order
+	Key   bool
+}
+
+// An Encoder turns frames into packets, which it passes on in coding order.
+type Encoder struct {
+	ctx    *astiav.CodecContext
+	frame  *Frame
+	packet *astiav.Packet
+	emit   func(Packet) error
+	frames int
+	step   int // of the time stamps, from frame to frame
+}
+
+func newEncoder(name string, emit func(Packet) error) (*Encoder, *astiav.Codec, error) {
+	c := astiav.FindEncoderByName(name)
+	if c == nil {
+		return nil, nil, fmt.Errorf("this FFmpeg has no %s encoder", name)
+	}
+	return &Encoder{ctx: astiav.AllocCodecContext(c), frame: newFrame(), packet: astiav.AllocPacket(), emit: emit, step: 1}, c, nil
+}
+
+func (e *Encoder) start(c *astiav.Codec, options map[string]string) (*Encoder, error) {
+	err := open(e.ctx, c, options)
+	if err == nil {
+		err = e.frame.av.AllocBuffer(0)
+	}
+	if err != nil {
+		e.Free()
+		return nil, err
+	}
+	return e, nil
+}
+
+// NewVideoEncoder returns an Encoder of 8-bit 4:2:0 pictures.
+func NewVideoEncoder(p codec.VideoParams, plan codec.VideoPlan, emit func(Packet) error) (*Encoder, error) {
+	e, c, err := newEncoder(plan.Encoder, emit)
+	if err != nil {
+		return nil, err
+	}
+	rate, sar := p.Format.Rate, astiav.NewRational(p.PixelAspect().Num, p.PixelAspect().Den)
+	e.ctx.SetWidth(p.Width)
+	e.ctx.SetHeight(p.Format.Height)
+	e.ctx.SetPixelFormat(astiav.PixelFormatYuv420P)
+	e.ctx.SetSampleAspectRatio(sar)
+	e.ctx.SetFramerate(astiav.NewRational(rate.Num, rate.Den))
+	e.ctx.SetTimeBase(astiav.NewRational(rate.Den, rate.Num))
+	e.frame.av.SetWidth(p.Width)
+	e.frame.av.SetHeight(p.Format.Height)
+	e.frame.av.SetPixelFormat(astiav.PixelFormatYuv420P)
+	e.frame.av.SetSampleAspectRatio(sar)
+	if p.Format.Interlaced {
+		e.frame.setTopFieldFirst()
+	}
+	options := colorimetry(p.Format)
+	maps.Copy(options, plan.Options)
+	return e.start(c, options)
+}
+
+func colorimetry(f codec.Format) map[string]string {
+	primaries, transfer := "smpte170m", "smpte170m"
+	switch {
+	case f.HD():
+		primaries, transfer = "bt709", "bt709"
+	case f.Height == 576:
+		primaries = "bt470bg"
+	}
+	return map[string]string{"color_primaries": primaries, "colorspace": primaries, "color_trc": transfer, "color_range": "tv"}
+}
+
+// NewAudioEncoder returns an Encoder of planar float samples.
+func NewAudioEncoder(_ codec.AudioParams, plan codec.AudioPlan, emit func(Packet) error) (*Encoder, error) {
+	e, c, err := newEncoder(plan.Encoder, emit)
+	if err != nil {
+		return nil, err
+	}
+	e.step = plan.Samples
+	e.ctx.SetChannelLayout(astiav.ChannelLayoutStereo)
+	e.ctx.SetSampleFormat(astiav.SampleFormatFltp)
+	e.ctx.SetSampleRate(codec.SampleRate)
+	e.ctx.SetTimeBase(astiav.NewRational(1, codec.SampleRate))
+	e.frame.av.SetChannelLayout(astiav.ChannelLayoutStereo)
+	e.frame.av.SetSampleFormat(astiav.SampleFormatFltp)
+	e.frame.av.SetSampleRate(codec.SampleRate)
+	e.frame.av.SetNbSamples(plan.Samples)
+	return e.start(c, plan.Options)
+}
+
+// PictureType forces how a picture is coded.
+type PictureType = astiav.PictureType
+
+// The picture types that can be asked for.
+const (
+	AnyPicture       = astiav.PictureTypeNone
+	IntraPicture     = astiav.PictureTypeI
+	PredictedPicture = astiav.PictureTypeP
+)
+
+// Encode has fill write the next frame, which stays the Encoder's, and codes it.
+func (e *Encoder) Encode(as PictureType, fill func(*Frame) error) error {
+	if err := e.frame.writable(); err != nil {
+		return err
+	}
+	if err := fill(e.frame); err != nil {
+		return err
+	}
+	e.frame.av.SetPictureType(as)
+	e.frame.av.SetPts(int64(e.frames * e.step))
+	e.frames++
+	return e.send(e.frame.av)
+}
+
+// Drain passes on the packets still held. The Encoder is then spent.
+func (e *Encoder) Drain() error { return e.send(nil) }
+
+func (e *Encoder) send(f *astiav.Frame) error {
+	err := e.ctx.SendFrame(f)
+	for err == nil {
+		if err = e.ctx.ReceivePacket(e.packet); err != nil {
+			break
+		}
+		p := Packet{e.packet.Data(), int(e.packet.Pts()) / e.step, e.packet.Flags().Has(astiav.PacketFlagKey)}
+		e.packet.Unref()
+		if err := e.emit(p); err != nil {
+			return err
+		}
+	}
+	if exhausted(err) {
+		return nil
+	}
+	return fmt.Errorf("encoding frame %d: %w", e.frames, err)
+}
+
+// Free releases the encoder.
+func (e *Encoder) Free() {
+	e.ctx.Free()
+	e.frame.Free()
+	e.packet.Free()
+}

@@ -1,0 +1,151 @@
+// Package plant reads and writes plant folders: one transport stream for each
+// RF channel, and a plant.yaml with what a box is told out of band.
+package plant
+
+import (
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/internal/typed"
+	"github.com/stb-sim/stb-sim/internal/yamlfile"
+)
+
+const (
+	// ManifestName is the name of the manifest in a plant folder.
+	ManifestName = "plant.yaml"
+	// Version is the newest format of the manifest.
+	Version = 1
+
+	maxEntries = 1000
+)
+
+// A Manifest is a plant's channel map and its households. It says nothing of
+// breaks: a box learns of those from the streams.
+type Manifest struct {
+	Multiplexes []Multiplex
+	Channels    []Channel
+	Households  []decision.Household
+}
+
+// A Multiplex is one transport stream file.
+type Multiplex struct {
+	RF   ts.RF
+	File string // inside the plant's folder
+	Rate ts.Bitrate
+}
+
+// A Channel is an entry of the channel map.
+type Channel struct {
+	Number  int
+	Name    string
+	RF      ts.RF
+	Program ts.Program
+}
+
+// Load reads the manifest of a plant folder.
+func Load(dir string) (Manifest, error) {
+	root, err := yamlfile.Load(filepath.Join(dir, ManifestName))
+	if err != nil {
+		return Manifest{}, err
+	}
+	return Read(root)
+}
+
+// Is reports whether dir holds a plant's manifest, and not a scenario of that name.
+func Is(dir string) bool {
+	root, err := yamlfile.Load(filepath.Join(dir, ManifestName))
+	return err == nil && !root.Has("duration")
+}
+
+// Read makes a Manifest of a parsed file.
+func Read(root yamlfile.Node) (m Manifest, err error) {
+	if err := root.CheckVersion(Version); err != nil {
+		return m, err
+	}
+	err = root.Read(yamlfile.Fields{
+		"version":     yamlfile.Skip,
+		"multiplexes": yamlfile.Each(maxEntries, m.readMultiplex),
+		"channels":    yamlfile.Skip,
+		"households":  scenario.HouseholdList(&m.Households),
+	}, "multiplexes", "channels")
+	if err != nil {
+		return m, err
+	}
+	channels, _ := root.Child("channels")
+	if err = yamlfile.Each(maxEntries, m.readChannel)(channels); err == nil && len(m.Channels) == 0 {
+		err = channels.Errorf("add at least one channel")
+	}
+	return m, err
+}
+
+func (m *Manifest) readMultiplex(n yamlfile.Node) error {
+	var x Multiplex
+	err := n.Read(yamlfile.Fields{
+		"rf":   yamlfile.Into(&x.RF, typed.IntIn[ts.RF](1, 0xFFFF)),
+		"rate": yamlfile.Into(&x.Rate, func(text string) (ts.Bitrate, error) { return typed.Bitrate(text, 100*ts.Kbps, 1000*ts.Mbps) }),
+		"file": yamlfile.Into(&x.File, func(text string) (string, error) {
+			if !filepath.IsLocal(text) {
+				return "", fmt.Errorf("%s is not inside the plant's folder", typed.Quote(text))
+			}
+			return text, nil
+		}),
+	}, "rf", "file", "rate")
+	if err == nil && m.has(x.RF) {
+		err = n.Errorf("RF %d is listed twice; remove one", x.RF)
+	}
+	m.Multiplexes = append(m.Multiplexes, x)
+	return err
+}
+
+func (m *Manifest) has(rf ts.RF) bool {
+	return slices.ContainsFunc(m.Multiplexes, func(x Multiplex) bool { return x.RF == rf })
+}
+
+func (m *Manifest) readChannel(n yamlfile.Node) error {
+	var c Channel
+	err := n.Read(yamlfile.Fields{
+		"number":  yamlfile.Into(&c.Number, typed.IntIn(1, 0xFFFF)),
+		"name":    yamlfile.Into(&c.Name, func(text string) (string, error) { return typed.Printable(text), nil }),
+		"rf":      yamlfile.Into(&c.RF, typed.IntIn[ts.RF](1, 0xFFFF)),
+		"program": yamlfile.Into(&c.Program, typed.IntIn[ts.Program](1, 0xFFFF)),
+	}, "number", "rf", "program")
+	switch {
+	case err != nil:
+	case !m.has(c.RF):
+		err = n.Errorf("channel %d is on RF %d, which is not among the multiplexes", c.Number, c.RF)
+	case slices.ContainsFunc(m.Channels, func(o Channel) bool { return o.Number == c.Number }):
+		err = n.Errorf("channel %d is listed twice; remove one", c.Number)
+	}
+	m.Channels = append(m.Channels, c)
+	return err
+}
+
+// YAML returns the text of the manifest. Go's quoting is a subset of YAML's,
+// and keeps a text such as "yes" from being read back as a flag.
+func (m *Manifest) YAML() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "# A plant for stb-sim. Rates are in bits per second.\nversion: %d\nmultiplexes:\n", Version)
+	for _, x := range m.Multiplexes {
+		fmt.Fprintf(&b, "  - rf: %d\n    file: %s\n    rate: %d\n", x.RF, x.File, x.Rate)
+	}
+	b.WriteString("channels:\n")
+	for _, c := range m.Channels {
+		fmt.Fprintf(&b, "  - number: %d\n    name: %q\n    rf: %d\n    program: %d\n", c.Number, c.Name, c.RF, c.Program)
+	}
+	if len(m.Households) > 0 {
+		b.WriteString("households:\n")
+	}
+	for _, h := range m.Households {
+		fmt.Fprintf(&b, "  - id: %q\n    attributes:\n", h.ID)
+		for _, name := range slices.Sorted(maps.Keys(h.Attributes)) {
+			fmt.Fprintf(&b, "      %s: %v\n", name, h.Attributes[name])
+		}
+	}
+	return b.String()
+}

@@ -1,0 +1,115 @@
+package plant
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/stb-sim/stb-sim/internal/safefile"
+	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/tuner"
+)
+
+// Write makes a plant in dir from the multiplexes that open returns. No file
+// appears until all are complete. It replaces an earlier plant there, and
+// refuses to replace anything else.
+func Write(ctx context.Context, dir string, m Manifest, open func(ts.RF) tuner.Multiplex) (err error) {
+	if err := checkTarget(dir, m); err != nil {
+		return err
+	}
+	if _, statErr := os.Stat(dir); statErr != nil {
+		if err := os.MkdirAll(dir, 0o777); err != nil {
+			return err
+		}
+		defer func() {
+			if err != nil {
+				_ = os.Remove(dir) // fails, rightly, if someone has put a file there
+			}
+		}()
+	}
+	var files []*safefile.File
+	for _, name := range m.files() {
+		f, err := safefile.Create(filepath.Join(dir, name))
+		if err != nil {
+			return err
+		}
+		defer f.Discard()
+		files = append(files, f)
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	for i, x := range m.Multiplexes {
+		group.Go(func() error { return record(ctx, files[i], open(x.RF)) })
+	}
+	group.Go(func() error {
+		manifest := files[len(m.Multiplexes)]
+		_, _ = manifest.WriteString(m.YAML()) // Sync reports a failure
+		return manifest.Sync()
+	})
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	for _, f := range files {
+		if err := f.Commit(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// files returns the names of the plant's files, the manifest last.
+func (m *Manifest) files() (names []string) {
+	for _, x := range m.Multiplexes {
+		names = append(names, x.File)
+	}
+	return append(names, ManifestName)
+}
+
+// Paths returns the path of every file of the plant in dir.
+func (m *Manifest) Paths(dir string) (paths []string) {
+	for _, name := range m.files() {
+		paths = append(paths, filepath.Join(dir, name))
+	}
+	return paths
+}
+
+// checkTarget reports whether writing m would replace a file that is not part
+// of an earlier plant.
+func checkTarget(dir string, m Manifest) error {
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return fmt.Errorf("%s is a file; a plant needs a folder", dir)
+	}
+	var ours []string
+	if earlier, err := Load(dir); err == nil {
+		ours = earlier.Paths(dir)
+	}
+	for _, path := range m.Paths(dir) {
+		if _, err := os.Lstat(path); err == nil && !slices.Contains(ours, path) {
+			return fmt.Errorf("%s is already there and is not part of a plant; move it, or choose another folder", path)
+		}
+	}
+	return nil
+}
+
+func record(ctx context.Context, out *safefile.File, from tuner.Multiplex) error {
+	for n := 0; ; n++ {
+		if n%4096 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		p, _, err := from.Next(0)
+		if errors.Is(err, io.EOF) {
+			return out.Sync()
+		}
+		if err != nil {
+			return err
+		}
+		if _, err := out.Write(p[:]); err != nil {
+			return out.Sync()
+		}
+	}
+}

@@ -1,0 +1,167 @@
+package report
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/player"
+)
+
+// harm is what the viewer could see or hear.
+type harm struct {
+	lost, corrupt, repeated int
+	foreign                 int // pictures of a stream that the box should have left
+	silence, foreignSound   clock.Ticks
+}
+
+func (h *harm) add(o harm) {
+	*h = harm{
+		h.lost + o.lost, h.corrupt + o.corrupt, h.repeated + o.repeated, h.foreign + o.foreign,
+		h.silence + o.silence, h.foreignSound + o.foreignSound,
+	}
+}
+
+func (h harm) String() string {
+	var parts []string
+	pictures := func(n int, what string) {
+		if n > 0 {
+			parts = append(parts, plural(n, "picture")+" "+what)
+		}
+	}
+	sound := func(d clock.Ticks, what string) {
+		if d > 0 {
+			parts = append(parts, fmt.Sprintf("%.0f ms of sound %s", d.Milliseconds(), what))
+		}
+	}
+	pictures(h.lost, "lost")
+	pictures(h.corrupt, "damaged")
+	pictures(h.repeated, "repeated")
+	pictures(h.foreign, "from the wrong stream")
+	sound(h.silence, "lost")
+	sound(h.foreignSound, "from the wrong stream")
+	return strings.Join(parts, ", ")
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// charge adds harm to the run's total, and to the switch that answers for its time.
+func (m *Meter) charge(during clock.Span, h harm) {
+	m.total.add(h)
+	if s := m.owner(during.From); s != nil {
+		s.harm.add(h)
+		s.horizon = max(s.horizon, during.To+chainSlack)
+	}
+}
+
+// excuse notes the loss of Filler, which the viewer cannot tell.
+func (m *Meter) excuse(at clock.Ticks) {
+	if s := m.owner(at); s != nil {
+		s.fillerLost = true
+	}
+}
+
+// owner returns the switch that answers for an instant of presentation, if any.
+func (m *Meter) owner(at clock.Ticks) *measurement {
+	for _, s := range slices.Backward(m.switches) {
+		if s.begun && s.signal <= at {
+			if at < s.horizon {
+				return s
+			}
+			break
+		}
+	}
+	return nil
+}
+
+// inFiller reports whether the picture due at an instant is Filler.
+func (m *Meter) inFiller(due clock.Ticks) bool {
+	for _, filler := range slices.Backward(m.fillers[demux.Video]) {
+		if due+stampSlack >= filler.From {
+			return filler.Contains(due + stampSlack)
+		}
+	}
+	return false
+}
+
+func (m *Meter) picture(e player.Presented) {
+	m.presented++
+	var h harm
+	if e.Damaged && m.inFiller(e.Due) && e.Black() {
+		m.excuse(e.Due)
+	} else if e.Damaged {
+		h.corrupt = 1
+	}
+	if s := m.owner(e.Due); s != nil && s.presents(demux.Video, e.Stream, e.Due) && !e.Damaged {
+		h.foreign = 1
+	}
+	if h != (harm{}) {
+		m.charge(clock.Span{From: e.Due, To: e.Due + e.Lasts}, h)
+	}
+}
+
+func (m *Meter) sound(e player.Played) {
+	m.played += e.Len()
+	if s := m.owner(e.From); s != nil && s.presents(demux.Audio, e.Stream, e.From) {
+		m.charge(e.Span, harm{foreignSound: e.Len()})
+	}
+}
+
+func slots(s player.Slots) iter.Seq[clock.Span] {
+	return func(yield func(clock.Span) bool) {
+		for i := range clock.Ticks(s.Count) {
+			if !yield(clock.Span{From: s.From + i*s.Period, To: s.From + (i+1)*s.Period}) {
+				return
+			}
+		}
+	}
+}
+
+func (m *Meter) missingPictures(e player.PicturesMissing) {
+	for slot := range slots(e.Slots) {
+		if m.inFiller(slot.From) {
+			m.excuse(slot.From)
+		} else {
+			m.charge(slot, harm{lost: 1})
+		}
+	}
+}
+
+// heldPicture counts repeats, except of Filler that really is black.
+func (m *Meter) heldPicture(e player.PictureHeld) {
+	if e.Black && m.inFiller(e.Due) {
+		return
+	}
+	for slot := range slots(e.Slots) {
+		m.charge(slot, harm{repeated: 1})
+	}
+}
+
+// missingSound charges the parts of a hole that lie outside Filler.
+func (m *Meter) missingSound(hole clock.Span) {
+	lose := func(until clock.Ticks) {
+		if part := (clock.Span{From: hole.From, To: until}); part.Len() > stampSlack {
+			m.charge(part, harm{silence: part.Len()})
+		}
+	}
+	for _, filler := range m.fillers[demux.Audio] {
+		// At Level 1 the Filler is an instant, which still divides two switches.
+		if filler.To < hole.From || filler.From >= hole.To {
+			continue
+		}
+		lose(filler.From)
+		if shared := hole.Intersect(filler); shared.Len() > stampSlack {
+			m.excuse(shared.From)
+		}
+		hole.From = filler.To
+	}
+	lose(hole.To)
+}

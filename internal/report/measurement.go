@@ -1,0 +1,154 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/player"
+)
+
+const (
+	// aftermath is how long into the new content a switch answers for harm.
+	aftermath = clock.Second
+	// Harm that follows harm this closely is the same event.
+	chainSlack = 100 * clock.Millisecond
+	// stampSlack is more than any rounding of a time stamp, and less than a frame.
+	stampSlack = 2 * clock.Millisecond
+)
+
+// A measurement is one switch while its evidence comes in. Arrays are indexed
+// by demux.Video and demux.Audio.
+type measurement struct {
+	engine.Switching
+	begun  bool
+	signal clock.Ticks
+	missed string // why, if it was
+
+	connected [2]clock.Ticks // when the destination could reach the decoder
+	content   [2]clock.Ticks // when its first content unit began to arrive, if it did
+	seen      [2]bool        // the destination's content was presented
+
+	horizon    clock.Ticks // it answers for what is due from signal until here
+	cutShort   bool        // the viewer left before that
+	harm       harm
+	fillerLost bool
+}
+
+func newMeasurement(e engine.Switching) *measurement {
+	s := &measurement{Switching: e, begun: true, signal: e.Point.First(), horizon: clock.Never}
+	s.connected, s.content = [2]clock.Ticks{clock.Never, clock.Never}, [2]clock.Ticks{clock.Never, clock.Never}
+	for r, timing := range e.Point.Streams {
+		if !e.Moves[r] {
+			s.connect(demux.Register(r), timing.Switch)
+		}
+	}
+	return s
+}
+
+func missedMeasurement(e engine.Missed) *measurement {
+	return &measurement{
+		Switching: engine.Switching{Point: engine.Point{Level: e.Level}, Ad: e.Ad, From: e.From, To: e.To},
+		signal:    e.At, missed: e.Reason,
+	}
+}
+
+func (s *measurement) complete() bool { return max(s.connected[0], s.connected[1]) < clock.Never }
+
+func (s *measurement) connect(r demux.Register, at clock.Ticks) {
+	if s.connected[r] = at; s.complete() {
+		s.horizon = max(s.connected[0], s.connected[1], s.Point.Streams[demux.Video].Filler.To) + aftermath
+	}
+}
+
+func (s *measurement) abandon(why string) {
+	if !s.complete() {
+		s.missed = why
+	}
+}
+
+// fed watches for the first unit of the new content.
+func (s *measurement) fed(e player.Fed) {
+	r := e.Register
+	if e.Stamped && e.Stream == s.To.Streams[r] && (e.Due-s.Point.Streams[r].Filler.To).Abs() < stampSlack {
+		s.content[r] = min(s.content[r], e.Began)
+	}
+}
+
+// presents notes a picture or sound, and reports whether it is from a stream
+// that should have been left by then.
+func (s *measurement) presents(r demux.Register, from demux.Stream, due clock.Ticks) (foreign bool) {
+	if due+stampSlack < s.Point.Streams[r].Filler.To {
+		return false
+	}
+	foreign = from != s.To.Streams[r]
+	s.seen[r] = s.seen[r] || !foreign
+	return foreign
+}
+
+// timing returns the latency and the margin, each the worse of the streams
+// that moved. The margin is measured up to the first packet of content. A box
+// that was too late to hear that packet has only the trigger's word for it.
+func (s *measurement) timing() (latency, margin clock.Ticks) {
+	margin = clock.Never
+	for r, timing := range s.Point.Streams {
+		if !s.Moves[r] && s.Moves[1-r] {
+			continue
+		}
+		end := s.content[r]
+		if end == clock.Never {
+			end = timing.Switch + s.Point.Window
+		}
+		latency, margin = max(latency, s.connected[r]-timing.Switch), min(margin, end-s.connected[r])
+	}
+	return latency, margin
+}
+
+func (s *measurement) judge(files map[ts.RF]string, now clock.Ticks) Switch {
+	place := func(p engine.Place) Place {
+		return Place{files[p.RF], p.Program, p.Streams[demux.Video].PID, p.Streams[demux.Audio].PID}
+	}
+	out := Switch{Level: s.Point.Level, From: place(s.From), To: place(s.To), Signal: s.signal.Milliseconds()}
+	if s.Ad != decision.Default {
+		out.Ad = new(s.Ad)
+	}
+	if !s.begun || !s.complete() {
+		out.Verdict, out.Reason = Missed, cmp.Or(s.missed, "The source ended before the switch was complete.")
+		return out
+	}
+	latency, margin := s.timing()
+	out.Latency, out.Margin = new(latency.Milliseconds()), new(margin.Milliseconds())
+	switch harm := s.describeHarm(now); {
+	case harm != "":
+		out.Verdict, out.Reason = Artifact, s.cause(margin)+": "+harm+"."
+	case s.fillerLost:
+		out.Verdict = Masked
+	default:
+		out.Verdict = Seamless
+	}
+	return out
+}
+
+func (s *measurement) describeHarm(now clock.Ticks) string {
+	if s.harm != (harm{}) || now < s.horizon || s.cutShort {
+		return s.harm.String()
+	}
+	for r, seen := range s.seen {
+		if !seen {
+			return fmt.Sprintf("no %v was presented from PID %v", demux.Register(r), s.To.Streams[r].PID)
+		}
+	}
+	return ""
+}
+
+func (s *measurement) cause(margin clock.Ticks) string {
+	window := [...]string{"Filler", "Gap"}[s.Point.Level]
+	if margin < 0 {
+		return fmt.Sprintf("The switch overran the %s by %.1f ms", window, -margin.Milliseconds())
+	}
+	return fmt.Sprintf("The switch was inside the %s, but the streams were not whole", window)
+}

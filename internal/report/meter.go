@@ -1,0 +1,173 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/player"
+)
+
+// maxWarnings keeps a badly damaged stream from filling the report.
+const maxWarnings = 100
+
+// A Meter measures a run from its events. The player reports what the viewer
+// got, and the engine where Filler and switches lay; neither knows the other.
+type Meter struct {
+	// OnWarning, if set, is told of each warning the first time that it comes.
+	OnWarning func(string)
+
+	files map[ts.RF]string
+	now   clock.Ticks
+
+	presented int
+	played    clock.Ticks
+	total     harm
+	transport Transport
+	decisions []Decision
+	warnings  []string
+
+	fillers  [2][]clock.Span // by demux.Video and demux.Audio, in order of time
+	switches []*measurement
+	current  *measurement // the last that was begun
+}
+
+// NewMeter returns a Meter that calls each multiplex by the given name.
+func NewMeter(files map[ts.RF]string) *Meter { return &Meter{files: files} }
+
+// View implements [event.View].
+func (m *Meter) View(at clock.Ticks, e event.Event) {
+	m.now = at
+	switch e := e.(type) {
+	case player.Fed:
+		if m.current != nil {
+			m.current.fed(e)
+		}
+	case player.Presented:
+		m.picture(e)
+	case player.Played:
+		m.sound(e)
+	case player.PicturesMissing:
+		m.missingPictures(e)
+	case player.PictureHeld:
+		m.heldPicture(e)
+	case player.SoundMissing:
+		m.missingSound(e.Span)
+	case demux.Damage:
+		m.transport.count(e.Fault)
+	case demux.ClockJumped:
+		if m.transport.ClockJumps++; !e.Signalled {
+			m.warn("the program clock jumps without discontinuity_indicator")
+		}
+	case event.Warning:
+		m.warn(string(e))
+	default:
+		m.follow(e)
+	}
+}
+
+// follow keeps up with the engine.
+func (m *Meter) follow(e event.Event) {
+	switch e := e.(type) {
+	case engine.Triggered:
+		for r, timing := range e.Point.Streams {
+			m.fillers[r] = append(m.fillers[r], timing.Filler)
+		}
+	case engine.Decided:
+		m.decisions = append(m.decisions, Decision{m.now.Milliseconds(), e.Break, e.Set, append([]string{}, e.Offered...), e.Ad, e.Reason})
+	case engine.Switching:
+		if m.current != nil {
+			m.current.abandon("The next switch began before this one was complete.")
+		}
+		m.current = newMeasurement(e)
+		m.switches = append(m.switches, m.current)
+	case engine.Connected:
+		if m.current != nil {
+			m.current.connect(e.Register, m.now)
+		}
+	case engine.Missed:
+		m.switches = append(m.switches, missedMeasurement(e))
+	case engine.ChannelChanged:
+		m.leaveChannel()
+	}
+}
+
+// leaveChannel stops blaming switches for what follows. One that the viewer
+// cut short was no longer wanted, so it gets no verdict.
+func (m *Meter) leaveChannel() {
+	if s := m.current; s != nil && s.complete() {
+		s.cutShort, s.horizon = m.now < s.horizon, min(s.horizon, m.now)
+	} else if s != nil {
+		m.switches = slices.DeleteFunc(m.switches, func(o *measurement) bool { return o == s })
+		m.warn(fmt.Sprintf("the viewer changed channel during the switch at %v, so it was not measured", s.signal))
+	}
+	m.fillers, m.current = [2][]clock.Span{}, nil
+}
+
+func (m *Meter) warn(text string) {
+	if len(m.warnings) == maxWarnings {
+		text = "there are more warnings, which are left out"
+	}
+	if len(m.warnings) <= maxWarnings && !slices.Contains(m.warnings, text) {
+		m.warnings = append(m.warnings, text)
+		if m.OnWarning != nil {
+			m.OnWarning(text)
+		}
+	}
+}
+
+func (t *Transport) count(f demux.Fault) {
+	switch f {
+	case demux.PacketsLost:
+		t.ContinuityErrors++
+	case demux.PacketRepeated:
+		t.Duplicates++
+	case demux.TransportError:
+		t.TransportErrors++
+	case demux.BadHeader:
+		t.BadHeaders++
+	}
+}
+
+// Result returns the run so far. Unless the source has ended, a switch that is
+// still being measured is left out.
+func (m *Meter) Result(ended bool) *Result {
+	r := &Result{
+		Schema:    Schema,
+		Switches:  []Switch{},
+		Decisions: append([]Decision{}, m.decisions...),
+		Video:     Video{m.presented, m.total.lost, m.total.corrupt, m.total.repeated},
+		Audio:     Audio{m.played.Milliseconds(), m.total.silence.Milliseconds()},
+		Transport: m.transport,
+		Warnings:  append([]string{}, m.warnings...),
+	}
+	for _, s := range m.switches {
+		if ended || m.settled(s) {
+			r.Switches = append(r.Switches, s.judge(m.files, m.now))
+		}
+	}
+	return r
+}
+
+// LastSwitch returns the latest switch. Its Verdict is empty until it is known.
+func (m *Meter) LastSwitch(ended bool) (Switch, bool) {
+	if len(m.switches) == 0 {
+		return Switch{}, false
+	}
+	last := m.switches[len(m.switches)-1]
+	s := last.judge(m.files, m.now)
+	if !ended && !m.settled(last) {
+		s.Verdict, s.Reason = "", ""
+	}
+	return s, true
+}
+
+// settled reports whether nothing more can be charged to s. A hole is logged
+// only when it closes, so the new content must have been seen and heard.
+func (m *Meter) settled(s *measurement) bool {
+	return s != m.current || m.now >= s.horizon && s.seen == [2]bool{true, true}
+}

@@ -1,0 +1,104 @@
+// Package report is the views of a box's log that measure and record a run.
+// docs/measurement.md defines each figure.
+package report
+
+import (
+	"encoding/json"
+	"io"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+// Schema is the version of every JSON document.
+const Schema = 1
+
+// A Verdict is what the viewer got from one switch.
+type Verdict string
+
+// The verdicts, from best to worst.
+const (
+	Seamless Verdict = "seamless" // nothing lost, damaged or repeated
+	Masked   Verdict = "masked"   // only Filler was lost
+	Artifact Verdict = "artifact" // the viewer could see or hear it
+	Missed   Verdict = "missed"   // wanted, and not made
+)
+
+// A Result is one run. Durations are milliseconds of emulated time.
+type Result struct {
+	Schema    int        `json:"schema"`
+	Switches  []Switch   `json:"switches"`
+	Decisions []Decision `json:"decisions"`
+	Video     Video      `json:"video"`
+	Audio     Audio      `json:"audio"`
+	Transport Transport  `json:"transport"`
+	Warnings  []string   `json:"warnings"`
+}
+
+// A Switch is one move of the box, out or back.
+type Switch struct {
+	Level   engine.Level `json:"level"`
+	Ad      *string      `json:"ad"` // nil on the way back
+	From    Place        `json:"from"`
+	To      Place        `json:"to"`
+	Signal  float64      `json:"signal_ms"`
+	Latency *float64     `json:"latency_ms"` // nil if missed
+	Margin  *float64     `json:"margin_ms"`  // likewise
+	Verdict Verdict      `json:"verdict"`
+	Reason  string       `json:"reason"`
+}
+
+// A Place is a service in a multiplex.
+type Place struct {
+	Mux      string     `json:"mux"`
+	Program  ts.Program `json:"program"`
+	VideoPID ts.PID     `json:"video_pid"`
+	AudioPID ts.PID     `json:"audio_pid"`
+}
+
+// A Decision is the choice for one content set.
+type Decision struct {
+	Time    float64  `json:"time_ms"`
+	Break   int      `json:"break"`
+	Set     int      `json:"set"`
+	Offered []string `json:"offered"`
+	Ad      string   `json:"ad"`
+	Reason  string   `json:"reason"`
+}
+
+// Video counts pictures. Only Presented includes Filler.
+type Video struct {
+	Presented int `json:"presented"`
+	Lost      int `json:"lost"`
+	Corrupt   int `json:"corrupt"`
+	Repeated  int `json:"repeated"`
+}
+
+// Audio measures sound. Only Played includes Filler.
+type Audio struct {
+	Played float64 `json:"played_ms"`
+	Lost   float64 `json:"lost_ms"`
+}
+
+// Transport counts faults on the PIDs that the box used.
+type Transport struct {
+	ContinuityErrors int `json:"continuity_errors"`
+	Duplicates       int `json:"duplicate_packets"`
+	TransportErrors  int `json:"transport_errors"`
+	BadHeaders       int `json:"bad_headers"`
+	ClockJumps       int `json:"clock_jumps"`
+}
+
+// Failed reports whether any switch was an artifact or was missed.
+func (r *Result) Failed() bool {
+	return slices.ContainsFunc(r.Switches, func(s Switch) bool { return s.Verdict == Artifact || s.Verdict == Missed })
+}
+
+// WriteJSON writes a document for scripts.
+func WriteJSON[T any](w io.Writer, document T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(document)
+}

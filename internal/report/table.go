@@ -1,0 +1,95 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/stb-sim/stb-sim/internal/typed"
+)
+
+// WriteTable writes the result for people.
+func (r *Result) WriteTable(w io.Writer) error {
+	var b strings.Builder
+	r.writeSwitches(&b)
+	t := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
+	for _, d := range r.Decisions {
+		row(t, fmt.Sprintf("Break %d, set %d", d.Break, d.Set), fmt.Sprintf("%s: %s", d.Ad, d.Reason))
+	}
+	v := r.Video
+	row(t, "Pictures", fmt.Sprintf("%d presented, %d lost, %d damaged, %d repeated", v.Presented, v.Lost, v.Corrupt, v.Repeated))
+	row(t, "Sound", fmt.Sprintf("%.3f s played, %.0f ms lost", r.Audio.Played/1000, r.Audio.Lost))
+	if faults := r.Transport.String(); faults != "" {
+		row(t, "Transport", faults)
+	}
+	_ = t.Flush() // a strings.Builder cannot fail
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func (r *Result) writeSwitches(b *strings.Builder) {
+	if len(r.Switches) == 0 {
+		b.WriteString("No switches.\n\n")
+		return
+	}
+	t := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
+	row(t, "#", "TIME", "LEVEL", "AD", "FROM", "TO", "LATENCY", "MARGIN", "VERDICT")
+	for i, s := range r.Switches {
+		row(t, fmt.Sprint(i+1), fmt.Sprintf("%.3f s", s.Signal/1000), fmt.Sprint(s.Level), s.destination(),
+			s.From.String(), s.To.String(), Milliseconds(s.Latency), Milliseconds(s.Margin), string(s.Verdict))
+	}
+	_ = t.Flush()
+	b.WriteString("\n")
+	for i, s := range r.Switches {
+		if s.Reason != "" {
+			fmt.Fprintf(b, "Switch %d: %s\n", i+1, s.Reason)
+		}
+	}
+	if r.Failed() {
+		b.WriteString("\n")
+	}
+}
+
+// row writes cells that may hold text from a stream.
+func row(t io.Writer, cells ...string) {
+	for i, cell := range cells {
+		cells[i] = typed.Printable(cell)
+	}
+	_, _ = io.WriteString(t, strings.Join(cells, "\t")+"\n")
+}
+
+// destination returns the ad's name, or says that the switch is a return.
+func (s Switch) destination() string {
+	if s.Ad == nil {
+		return "(return)"
+	}
+	return *s.Ad
+}
+
+// Milliseconds writes a figure that may be absent.
+func Milliseconds(ms *float64) string {
+	if ms == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%.1f ms", *ms)
+}
+
+func (p Place) String() string {
+	return fmt.Sprintf("%s %#x/%#x", p.Mux, uint16(p.VideoPID), uint16(p.AudioPID))
+}
+
+func (t Transport) String() string {
+	var parts []string
+	add := func(n int, noun string) {
+		if n > 0 {
+			parts = append(parts, plural(n, noun))
+		}
+	}
+	add(t.ContinuityErrors, "continuity error")
+	add(t.Duplicates, "duplicate packet")
+	add(t.TransportErrors, "transport error")
+	add(t.BadHeaders, "unreadable header")
+	add(t.ClockJumps, "clock jump")
+	return strings.Join(parts, ", ")
+}

@@ -1,0 +1,238 @@
+package scenario
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/internal/typed"
+	"github.com/stb-sim/stb-sim/internal/yamlfile"
+)
+
+// Limits of one scenario.
+const (
+	maxChannels = 100
+	maxBreaks   = 5000
+	maxSets     = 64
+	maxAds      = 32
+	maxTitle    = 80
+	lastRF      = 158 // of the North American cable plan
+	firstRF     = 30  // where a channel goes that does not say
+
+	// MinPiece is the shortest ad, and the shortest programme between breaks. A
+	// box must be home, and the buffers settled, before the next switch.
+	MinPiece = clock.Second
+)
+
+// An Override is one --set. Its Value's place names the flag.
+type Override struct {
+	Name  string
+	Value yamlfile.Node
+}
+
+// Read makes a Scenario of a parsed file, with the given settings changed.
+func Read(root yamlfile.Node, overrides []Override) (*Scenario, error) {
+	if err := root.CheckVersion(Version); err != nil {
+		return nil, err
+	}
+	s := &Scenario{Settings: defaultSettings(root.File), Rates: map[ts.RF]ts.Bitrate{}}
+	fields := s.fields()
+	maps.Copy(fields, yamlfile.Fields{
+		"version":     yamlfile.Skip,
+		"description": yamlfile.Into(&s.Description, func(text string) (string, error) { return text, nil }),
+		"multiplexes": yamlfile.Each(lastRF, s.readMultiplex),
+		"channels":    yamlfile.Each(maxChannels, s.readChannel),
+		"households":  HouseholdList(&s.Households),
+	})
+	if err := root.Read(fields, "duration", "channels"); err != nil {
+		return nil, err
+	}
+	if channels, _ := root.Child("channels"); len(s.Channels) == 0 {
+		return nil, channels.Errorf("add at least one channel")
+	}
+	readers := s.readers()
+	for _, o := range overrides {
+		read := readers[o.Name]
+		if read == nil {
+			return nil, o.Value.Errorf("%w", typed.Unknown("setting", o.Name, SettingNames()))
+		}
+		if err := read(o.Value); err != nil {
+			return nil, err
+		}
+	}
+	return s, s.reconcile()
+}
+
+var parseRF = typed.IntIn[ts.RF](1, lastRF)
+
+func (s *Scenario) readMultiplex(n yamlfile.Node) error {
+	var (
+		rf   ts.RF
+		rate ts.Bitrate
+	)
+	err := n.Read(yamlfile.Fields{"rf": yamlfile.Into(&rf, parseRF), "modulation": yamlfile.Into(&rate, parseModulation)},
+		"rf", "modulation")
+	if _, again := s.Rates[rf]; again && err == nil {
+		err = n.Errorf("RF %d is listed twice; remove one", rf)
+	}
+	s.Rates[rf] = rate
+	return err
+}
+
+func (s *Scenario) readChannel(n yamlfile.Node) error {
+	c := Channel{Pos: n.Pos, Number: len(s.Channels) + 1, RF: firstRF}
+	// Breaks come second, since their ads default to the channel's RF.
+	err := n.Read(yamlfile.Fields{
+		"number": yamlfile.Into(&c.Number, typed.IntIn(1, 9999)),
+		"name":   yamlfile.Into(&c.Name, parseTitle),
+		"rf":     yamlfile.Into(&c.RF, parseRF),
+		"breaks": yamlfile.Skip,
+	})
+	if breaks, ok := n.Child("breaks"); ok && err == nil {
+		err = yamlfile.Each(maxBreaks, c.readBreak)(breaks)
+	}
+	if err != nil {
+		return err
+	}
+	if i := slices.IndexFunc(s.Channels, func(o Channel) bool { return o.Number == c.Number }); i >= 0 {
+		return n.Errorf("channel %d is already on line %d; give this one another number", c.Number, s.Channels[i].Line)
+	}
+	c.Name = cmp.Or(c.Name, fmt.Sprintf("Channel %d", c.Number))
+	slices.SortStableFunc(c.Breaks, func(a, b Break) int { return cmp.Compare(a.At, b.At) })
+	s.Channels = append(s.Channels, c)
+	return nil
+}
+
+// readBreak takes a list of sets, or the keys of its one set.
+func (c *Channel) readBreak(n yamlfile.Node) error {
+	b, only, rf := Break{Pos: n.Pos}, newSet(n), c.RF
+	fields, required := only.fields(), []string{"at", "level", "duration"}
+	if n.Has("sets") {
+		for _, key := range slices.Sorted(maps.Keys(fields)) {
+			if child, ok := n.Child(key); ok {
+				return child.Errorf("a break with sets has no %s of its own; move it into a set", key)
+			}
+		}
+		required = required[:2]
+	}
+	maps.Copy(fields, yamlfile.Fields{
+		"at":    yamlfile.Into(&b.At, duration(MinPiece, maxDuration)),
+		"level": yamlfile.Into(&b.Level, typed.IntIn(signalling.Level0, signalling.Level1)),
+		"rf":    yamlfile.Into(&rf, parseRF),
+		"sets": yamlfile.Each(maxSets, func(n yamlfile.Node) error {
+			set := newSet(n)
+			err := n.Read(set.fields(), "duration")
+			b.Sets = append(b.Sets, *set)
+			return err
+		}),
+	})
+	if err := n.Read(fields, required...); err != nil {
+		return err
+	}
+	if !n.Has("sets") {
+		b.Sets = []Set{*only}
+	} else if len(b.Sets) == 0 {
+		return n.Errorf("add at least one set")
+	}
+	for _, set := range b.Sets {
+		for i := range set.Ads {
+			ad := &set.Ads[i]
+			ad.RF = cmp.Or(ad.RF, rf)
+			if err := c.checkLevel(*ad, b.Level); err != nil {
+				return err
+			}
+		}
+	}
+	c.Breaks = append(c.Breaks, b)
+	return nil
+}
+
+func (c *Channel) checkLevel(ad Ad, level signalling.Level) error {
+	switch {
+	case level == signalling.Level1 && ad.RF != c.RF:
+		return ad.Errorf("%s is on RF %d, but Level 1 stays in the channel's multiplex, RF %d (SCTE 138, 9.1); remove rf or use level 0",
+			ad.Name, ad.RF, c.RF)
+	case level == signalling.Level0 && !ad.Whole():
+		return ad.Errorf(`%s replaces one stream, but a Level 0 Switch moves both; remove "only" or use level 1`, ad.Name)
+	}
+	return nil
+}
+
+func newSet(n yamlfile.Node) *Set {
+	return &Set{Pos: n.Pos, Default: Ad{Pos: n.Pos, Name: decision.Default, Title: "House Ad", Has: [2]bool{true, true}}}
+}
+
+func (s *Set) fields() yamlfile.Fields {
+	return yamlfile.Fields{
+		"duration": yamlfile.Into(&s.Duration, duration(MinPiece, 3600*clock.Second)),
+		"default": func(n yamlfile.Node) error {
+			title := yamlfile.Into(&s.Default.Title, parseTitle)
+			if s.Default.Pos = n.Pos; !n.IsMap() {
+				return title(n)
+			}
+			return n.Read(yamlfile.Fields{"title": title})
+		},
+		"ads": yamlfile.Each(maxAds, s.readAd),
+	}
+}
+
+func (s *Set) readAd(n yamlfile.Node) error {
+	ad := Ad{Pos: n.Pos, Rule: "true", Has: [2]bool{true, true}}
+	err := n.Read(yamlfile.Fields{
+		"name":  yamlfile.Into(&ad.Name, parseAdName),
+		"title": yamlfile.Into(&ad.Title, parseTitle),
+		"rule":  yamlfile.Into(&ad.Rule, parseRule),
+		"rf":    yamlfile.Into(&ad.RF, parseRF),
+		"only":  yamlfile.Into(&ad.Has, named(map[string][2]bool{"video": {codec.Video: true}, "audio": {codec.Audio: true}})),
+	}, "name")
+	if err != nil {
+		return err
+	}
+	if i := slices.IndexFunc(s.Ads, func(o Ad) bool { return o.Name == ad.Name }); i >= 0 {
+		return n.Errorf("this set already has %s, on line %d; give this ad another name", ad.Name, s.Ads[i].Line)
+	}
+	ad.Title = cmp.Or(ad.Title, ad.Name)
+	s.Ads = append(s.Ads, ad)
+	return nil
+}
+
+// A name goes in flags, file names and tables, so it is kept plain.
+var plainName = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,39}$`)
+
+func parseName(text string) (string, error) {
+	if !plainName.MatchString(text) {
+		return "", fmt.Errorf(`%s is not a name: use up to 40 letters, digits, ".", "-" and "_", beginning with a letter or digit`,
+			typed.Quote(text))
+	}
+	return text, nil
+}
+
+func parseAdName(text string) (string, error) {
+	if text == decision.Default {
+		return "", errors.New(`"default" is the ad on the primary PIDs; give this one another name`)
+	}
+	return parseName(text)
+}
+
+func parseTitle(text string) (string, error) {
+	text = strings.Join(strings.Fields(text), " ")
+	if n := utf8.RuneCountInString(text); n > maxTitle {
+		return "", fmt.Errorf("this is %d characters long; shorten it to %d", n, maxTitle)
+	}
+	return typed.Printable(text), nil
+}
+
+func parseRule(text string) (string, error) {
+	_, err := decision.CompileRule(text)
+	return text, err
+}

@@ -1,0 +1,88 @@
+// Package scenario reads the files that say what a head-end transmits and who
+// is watching. docs/scenarios.md is the reference.
+package scenario
+
+import (
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/internal/yamlfile"
+)
+
+// Version is the newest format of scenario and household files.
+const Version = 1
+
+// A Scenario is a cable plant: its channels, their breaks, and how they are coded.
+type Scenario struct {
+	Settings
+	Description string
+	Rates       map[ts.RF]ts.Bitrate // of the multiplexes that have their own modulation
+	Channels    []Channel
+	Households  []decision.Household
+}
+
+// A Channel is a Primary Channel.
+type Channel struct {
+	yamlfile.Pos
+	Number int
+	Name   string
+	RF     ts.RF
+	Breaks []Break // in order of time
+}
+
+// A Break is an Insertion Sequence: content sets back to back.
+type Break struct {
+	yamlfile.Pos
+	At    clock.Ticks // into the programme
+	Level signalling.Level
+	Sets  []Set
+}
+
+// A Set is an Addressable Content Set.
+type Set struct {
+	yamlfile.Pos
+	Duration clock.Ticks
+	Default  Ad
+	Ads      []Ad // in order of precedence
+}
+
+// An Ad is one member of a Set.
+type Ad struct {
+	yamlfile.Pos
+	Name  string
+	Title string
+	Rule  string
+	RF    ts.RF
+	// Has says, by codec.Kind, which of the default ad's streams this replaces.
+	Has [2]bool
+}
+
+// Rate returns the payload rate of the multiplex on rf.
+func (s *Scenario) Rate(rf ts.RF) ts.Bitrate {
+	if rate, ok := s.Rates[rf]; ok {
+		return rate
+	}
+	return s.Modulation
+}
+
+// AdNames returns the name of every ad, once each.
+func (s *Scenario) AdNames() []string {
+	names, seen := []string{decision.Default}, map[string]bool{}
+	for _, c := range s.Channels {
+		for _, b := range c.Breaks {
+			for _, set := range b.Sets {
+				for _, ad := range set.Ads {
+					if !seen[ad.Name] {
+						names, seen[ad.Name] = append(names, ad.Name), true
+					}
+				}
+			}
+		}
+	}
+	return names
+}
+
+// Whole reports whether the ad has both its own pictures and its own sound.
+func (a Ad) Whole() bool { return a.Has[codec.Video] && a.Has[codec.Audio] }

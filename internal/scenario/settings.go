@@ -1,0 +1,168 @@
+package scenario
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/internal/typed"
+	"github.com/stb-sim/stb-sim/internal/yamlfile"
+)
+
+// maxDuration keeps a run well inside half a turn of the 33-bit clock.
+const maxDuration = 6 * 3600 * clock.Second
+
+// Settings are the values that both a file and --set can give.
+type Settings struct {
+	Duration    clock.Ticks
+	Video       codec.VideoParams
+	Audio       codec.AudioParams
+	Filler, Gap clock.Ticks // in transmission time
+	Trigger     string
+	Modulation  ts.Bitrate
+	CommonPCR   bool
+	ClockStart  clock.PTS
+	ClockLocked bool
+
+	file    string
+	origins map[string]yamlfile.Pos
+}
+
+func defaultSettings(file string) Settings {
+	format, _ := codec.FormatNamed("480i29.97")
+	return Settings{
+		Video:      codec.VideoParams{Codec: "mpeg2", Format: format, Aspect: codec.Ratio{Num: 16, Den: 9}},
+		Audio:      codec.AudioParams{Codec: "ac3", Channels: 2},
+		Filler:     533 * clock.Millisecond,
+		Gap:        10 * clock.Millisecond,
+		Trigger:    "stc",
+		Modulation: ts.QAM256,
+		ClockStart: 900_000,
+		file:       file,
+		origins:    map[string]yamlfile.Pos{},
+	}
+}
+
+// SettingNames lists the settings of a scenario.
+func SettingNames() []string { return slices.Sorted(maps.Keys(new(Settings).readers())) }
+
+func (s *Settings) readers() yamlfile.Fields {
+	readers := yamlfile.Fields{
+		"duration":      yamlfile.Into(&s.Duration, duration(clock.Second, maxDuration)),
+		"video.codec":   yamlfile.Into(&s.Video.Codec, codecOf(codec.Video)),
+		"video.format":  yamlfile.Into(&s.Video.Format, parseFormat),
+		"video.width":   yamlfile.Into(&s.Video.Width, typed.IntIn(1, 8192)),
+		"video.aspect":  yamlfile.Into(&s.Video.Aspect, named(map[string]codec.Ratio{"16:9": {Num: 16, Den: 9}, "4:3": {Num: 4, Den: 3}})),
+		"video.bitrate": yamlfile.Into(&s.Video.Bitrate, bitrate),
+		"audio.codec":   yamlfile.Into(&s.Audio.Codec, codecOf(codec.Audio)),
+		"audio.bitrate": yamlfile.Into(&s.Audio.Bitrate, bitrate),
+		"filler":        yamlfile.Into(&s.Filler, duration(50*clock.Millisecond, 5*clock.Second)),
+		"gap":           yamlfile.Into(&s.Gap, duration(clock.Millisecond, 400*clock.Millisecond)),
+		"trigger":       yamlfile.Into(&s.Trigger, named(map[string]string{"stc": "stc"})),
+		"modulation":    yamlfile.Into(&s.Modulation, parseModulation),
+		"pcr":           yamlfile.Into(&s.CommonPCR, named(map[string]bool{"service": false, "common": true})),
+		"clock.start":   yamlfile.Into(&s.ClockStart, typed.IntIn(0, clock.MaxPTS)),
+		"clock.locked":  yamlfile.Into(&s.ClockLocked, typed.Bool),
+	}
+	for name, read := range readers {
+		readers[name] = func(n yamlfile.Node) error {
+			s.origins[name] = n.Pos
+			return read(n)
+		}
+	}
+	return readers
+}
+
+// fields returns the settings as a file's keys. A file may write
+// "video.codec", or "codec" under "video".
+func (s *Settings) fields() yamlfile.Fields {
+	fields, groups := s.readers(), map[string]yamlfile.Fields{}
+	for name, read := range fields {
+		if group, key, ok := strings.Cut(name, "."); ok {
+			if groups[group] == nil {
+				groups[group] = yamlfile.Fields{}
+			}
+			groups[group][key] = read
+		}
+	}
+	for name, group := range groups {
+		fields[name] = func(n yamlfile.Node) error { return n.Read(group) }
+	}
+	return fields
+}
+
+// Origin returns where a setting was given, or else the scenario's file.
+func (s *Settings) Origin(name string) yamlfile.Pos {
+	return cmp.Or(s.origins[name], yamlfile.Pos{File: s.file})
+}
+
+// Blame gives a coder's complaint the place of the setting that caused it.
+func (s *Settings) Blame(err error) error {
+	var p *codec.ParamError
+	if errors.As(err, &p) {
+		return s.Origin(p.Setting).Errorf("%w", err)
+	}
+	return err
+}
+
+// reconcile settles the settings that depend on one another.
+func (s *Settings) reconcile() error {
+	v := &s.Video
+	widths := v.Format.Widths()
+	if v.Width = cmp.Or(v.Width, widths[0]); !slices.Contains(widths, v.Width) {
+		return s.Origin("video.width").Errorf("%s has no width of %d; use one of %d", v.Format.Name, v.Width, widths)
+	}
+	if v.Format.HD() && v.Aspect.Num != 16 {
+		return s.Origin("video.aspect").Errorf("%s is always 16:9", v.Format.Name)
+	}
+	return nil
+}
+
+func duration(least, most clock.Ticks) func(string) (clock.Ticks, error) {
+	return func(text string) (clock.Ticks, error) { return typed.Duration(text, least, most) }
+}
+
+func named[T any](values map[string]T) func(string) (T, error) {
+	return func(text string) (T, error) {
+		name, err := typed.OneOf(text, slices.Sorted(maps.Keys(values))...)
+		return values[name], err
+	}
+}
+
+func bitrate(text string) (ts.Bitrate, error) { return typed.Bitrate(text, 32*ts.Kbps, 80*ts.Mbps) }
+
+func codecOf(kind codec.Kind) func(string) (codec.ID, error) {
+	return func(text string) (codec.ID, error) {
+		ids := codec.Encodable(kind)
+		id, err := typed.OneOf(text, ids...)
+		if c := codec.Lookup(codec.ID(text)); err != nil && c != nil && c.Kind == kind {
+			err = fmt.Errorf("the head-end cannot encode %s; choose from %s", c.Name, strings.Join(ids, ", "))
+		}
+		return codec.ID(id), err
+	}
+}
+
+func parseFormat(text string) (codec.Format, error) {
+	formats := map[string]codec.Format{}
+	for _, f := range codec.Formats() {
+		formats[f.Name] = f
+	}
+	return named(formats)(text)
+}
+
+// Modulations gives the payload rate of each modulation.
+var Modulations = map[string]ts.Bitrate{"256-QAM": ts.QAM256, "64-QAM": ts.QAM64}
+
+func parseModulation(text string) (ts.Bitrate, error) {
+	// "256-QAM", "256QAM" and "qam256" are all in use.
+	if rate, ok := Modulations[strings.Trim(strings.ToLower(text), "qam- ")+"-QAM"]; ok {
+		return rate, nil
+	}
+	return named(Modulations)(text)
+}

@@ -1,0 +1,81 @@
+package signalling
+
+import (
+	"encoding/binary"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+// Criteria lists the addressable members of one content set (SCTE 138,
+// A.5.1). The default ad is not among them: it rides the primary PIDs.
+type Criteria struct {
+	Slot
+	Level   Level
+	Start   clock.PTS // of the set's first picture
+	Members []Member  // in order of precedence
+}
+
+// A Member is an addressable ad, who should get it, and where it is carried.
+// Naming the PIDs spares the box a wait for tables (SCTE 138, 8.4).
+type Member struct {
+	Name string
+	Rule string
+
+	RF           ts.RF
+	Program      ts.Program
+	PCR, Trigger ts.PID
+	Video, Audio Component
+}
+
+// A Component is one elementary stream of a Member.
+type Component struct {
+	Type ts.StreamType
+	PID  ts.PID
+}
+
+// Fits reports whether c can be sent as one section.
+func (c Criteria) Fits() bool { return len(c.Members) <= 0xFF && len(c.Section()) <= ts.MaxSection }
+
+func readCriteria(f *ts.Fields, slot Slot, level Level) Criteria {
+	c := Criteria{Slot: slot, Level: level, Start: f.PTS()}
+	for range f.Uint8() {
+		m := ts.Fields{Rest: f.Bytes(int(f.Uint16()))}
+		c.Members = append(c.Members, Member{
+			RF:      ts.RF(m.Uint16()),
+			Program: ts.Program(m.Uint16()),
+			PCR:     m.PID(),
+			Trigger: m.PID(),
+			Video:   Component{ts.StreamType(m.Uint8()), m.PID()},
+			Audio:   Component{ts.StreamType(m.Uint8()), m.PID()},
+			Name:    string(m.Bytes(int(m.Uint8()))),
+			Rule:    string(m.Bytes(int(m.Uint16()))),
+		})
+		f.Overrun = f.Overrun || m.Overrun
+	}
+	return c
+}
+
+// Section implements Message.
+func (c Criteria) Section() []byte {
+	b := append(ts.AppendPTS(header(c.Slot, c.Level), c.Start), byte(len(c.Members)))
+	for _, m := range c.Members {
+		b = appendCounted(b, m.bytes())
+	}
+	return ts.Section{Table: tableCriteria, Extension: uint16(c.Break), Body: b}.Bytes()
+}
+
+func (m Member) bytes() []byte {
+	b := binary.BigEndian.AppendUint16(nil, uint16(m.RF))
+	b = binary.BigEndian.AppendUint16(b, uint16(m.Program))
+	b = ts.AppendPID(ts.AppendPID(b, m.PCR), m.Trigger)
+	for _, c := range []Component{m.Video, m.Audio} {
+		b = ts.AppendPID(append(b, byte(c.Type)), c.PID)
+	}
+	b = append(append(b, byte(len(m.Name))), m.Name...)
+	return appendCounted(b, []byte(m.Rule))
+}
+
+func appendCounted(b, data []byte) []byte {
+	return append(binary.BigEndian.AppendUint16(b, uint16(len(data))), data...)
+}

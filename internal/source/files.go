@@ -1,0 +1,92 @@
+package source
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"path/filepath"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/internal/capture"
+	"github.com/stb-sim/stb-sim/internal/plant"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+// captureRF is the RF channel of a file that has none.
+const captureRF ts.RF = 0
+
+func (s *Source) openPlant(dir string, opts Options) error {
+	m, err := plant.Load(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf(`%s is not a plant: it has no %s; "stb-sim build" makes one`, dir, plant.ManifestName)
+	}
+	if err != nil {
+		return err
+	}
+	if err := refuseOverrides("a plant", opts.Overrides); err != nil {
+		return err
+	}
+	s.Inputs = append(s.Inputs, filepath.Join(dir, plant.ManifestName))
+	for _, x := range m.Multiplexes {
+		f, err := s.open(filepath.Join(dir, x.File))
+		if err != nil {
+			return err
+		}
+		s.Multiplexes[x.RF] = capture.NewConstant(x.File, f, x.Rate, s.note)
+	}
+	return s.useManifest(m, opts.Program)
+}
+
+// openCapture makes each playable program a channel. The box is given their
+// PMTs in advance, so that it misses nothing at the start of a short file.
+func (s *Source) openCapture(path string, r io.Reader, opts Options) error {
+	if err := refuseOverrides("a capture", opts.Overrides); err != nil {
+		return err
+	}
+	probe, err := capture.NewProbe(path, r)
+	if err != nil {
+		return err
+	}
+	chosen, err := probe.Choose(opts.Program)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	ref, why := probe.Pacing(chosen)
+	if why != "" {
+		s.warnf("pacing program %d by its time stamps, because %s", chosen.Program, why)
+	}
+	for _, p := range probe.Programs {
+		if p.Program == chosen.Program {
+			s.Start = len(s.Channels)
+		}
+		if p.Unplayable() == nil {
+			s.Channels = append(s.Channels, engine.Channel{
+				Number: int(p.Program), Name: fmt.Sprintf("Program %d", p.Program), RF: captureRF,
+				Program: p.Program, Known: &p.Service, IgnorePCR: ref.Stamps,
+			})
+		}
+	}
+	s.explainChoice(probe, chosen, opts.Program == 0)
+	name := filepath.Base(path)
+	s.Files[captureRF], s.Multiplexes[captureRF] = name, capture.NewPaced(name, probe.Reader(), ref, s.note)
+	return nil
+}
+
+// explainChoice names what will not be seen or heard, and why.
+func (s *Source) explainChoice(probe *capture.Probe, chosen capture.Program, automatic bool) {
+	if i := slices.IndexFunc(probe.Programs, func(p capture.Program) bool { return p.Program == chosen.Program }); automatic {
+		for _, passed := range probe.Programs[:i] {
+			if err := passed.Unplayable(); err != nil {
+				s.note(err.Error())
+			}
+		}
+	}
+	for _, r := range []demux.Register{demux.Video, demux.Audio} {
+		if obstacle := chosen.Obstacle(r); obstacle != "" && chosen.Streams[r].PID != demux.NoPID {
+			s.note(obstacle)
+		}
+	}
+}

@@ -1,0 +1,59 @@
+package source
+
+import (
+	"context"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/stb-sim/stb-sim/assets"
+	"github.com/stb-sim/stb-sim/internal/headend"
+	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/yamlfile"
+)
+
+// LoadScenario reads a built-in scenario or a scenario file.
+func LoadScenario(name string, overrides []scenario.Override) (*scenario.Scenario, error) {
+	if text, ok := assets.Scenario(name); ok {
+		return readScenario(name, strings.NewReader(text), overrides)
+	}
+	f, err := os.Open(name)
+	if err != nil {
+		return nil, notFound(name, err)
+	}
+	defer f.Close()
+	return readScenario(name, f, overrides)
+}
+
+func readScenario(name string, r io.Reader, overrides []scenario.Override) (*scenario.Scenario, error) {
+	root, err := yamlfile.Read(name, r)
+	if err != nil {
+		return nil, err
+	}
+	return scenario.Read(root, overrides)
+}
+
+// openScenario plugs the box straight into a head-end, which makes the same
+// bytes as it would write to a plant. With no reader, name is built in.
+func (s *Source) openScenario(ctx context.Context, name string, r io.Reader, opts Options) error {
+	if r == nil {
+		text, _ := assets.Scenario(name)
+		r = strings.NewReader(text)
+	}
+	sc, err := readScenario(name, r, opts.Overrides)
+	if err == nil && opts.Vet != nil {
+		s.Vetted, err = true, opts.Vet(sc)
+	}
+	if err != nil {
+		return err
+	}
+	h, err := headend.New(ctx, sc, opts.Headend)
+	if err != nil {
+		return err
+	}
+	s.closers, s.warnings = append(s.closers, h.Close), append(s.warnings, h.Warnings...)
+	for _, x := range h.Manifest.Multiplexes {
+		s.Multiplexes[x.RF] = h.Open(x.RF)
+	}
+	return s.useManifest(h.Manifest, opts.Program)
+}

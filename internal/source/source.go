@@ -1,0 +1,171 @@
+// Package source turns a command's SOURCE into what a box is plugged into: a
+// built-in scenario, a scenario file, a plant folder or a capture.
+package source
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/stb-sim/stb-sim/assets"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/internal/headend"
+	"github.com/stb-sim/stb-sim/internal/plant"
+	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/internal/typed"
+	"github.com/stb-sim/stb-sim/tuner"
+)
+
+// A Source is a cable with multiplexes on it, and the channel map for them.
+// It can be played once.
+type Source struct {
+	Channels    []engine.Channel
+	Start       int // the index of the channel to begin on
+	Households  []decision.Household
+	Multiplexes map[ts.RF]tuner.Multiplex
+	Files       map[ts.RF]string // each multiplex's name in reports
+	Inputs      []string         // the paths that it reads
+	Vetted      bool             // it is a scenario, and Options.Vet has seen it
+
+	warnings []string
+	warn     func(string)
+	closers  []func()
+}
+
+// Options qualify a SOURCE.
+type Options struct {
+	Overrides []scenario.Override
+	Program   ts.Program // 0 for the first that can be played
+	Headend   headend.Options
+	// Vet, if set, may refuse a scenario before the work of encoding it.
+	Vet func(*scenario.Scenario) error
+}
+
+var url = regexp.MustCompile(`^[a-z]+://`)
+
+// Open finds out what name is and opens it.
+func Open(ctx context.Context, name string, opts Options) (_ *Source, err error) {
+	s := &Source{Multiplexes: map[ts.RF]tuner.Multiplex{}, Files: map[ts.RF]string{}}
+	defer func() {
+		if err != nil {
+			s.Close()
+		}
+	}()
+	info, err := os.Stat(name)
+	_, builtIn := assets.Scenario(name)
+	switch {
+	case builtIn:
+		if err == nil {
+			s.warnf("%[1]s is the built-in scenario; write ./%[1]s for the one in this folder", name)
+		}
+		return s, s.openScenario(ctx, name, nil, opts)
+	case url.MatchString(name):
+		return nil, fmt.Errorf("%s: network sources are not supported; save the stream to a file", name)
+	case err != nil:
+		return nil, notFound(name, err)
+	case info.IsDir():
+		return s, s.openPlant(name, opts)
+	case filepath.Base(name) == plant.ManifestName && plant.Is(filepath.Dir(name)):
+		return s, s.openPlant(filepath.Dir(name), opts)
+	}
+	f, err := s.open(name)
+	if err != nil {
+		return nil, err
+	}
+	r := bufio.NewReader(f)
+	if looksLikeYAML(name, r) {
+		return s, s.openScenario(ctx, name, r, opts)
+	}
+	return s, s.openCapture(name, r, opts)
+}
+
+func notFound(name string, err error) error {
+	if !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if near := typed.Nearest(name, assets.ScenarioNames()); near != "" {
+		return fmt.Errorf("%s: no such file or built-in scenario; did you mean %q?", name, near)
+	}
+	return fmt.Errorf(`%s: no such file or built-in scenario; "stb-sim list" shows what is built in`, name)
+}
+
+// looksLikeYAML goes by a file's extension and, failing that, by whether it is text.
+func looksLikeYAML(name string, r *bufio.Reader) bool {
+	switch strings.ToLower(filepath.Ext(name)) {
+	case ".yaml", ".yml":
+		return true
+	case ".ts", ".m2ts", ".mts", ".trp":
+		return false
+	}
+	head, _ := r.Peek(2048) // a read error comes again when the file is read
+	if bytes.HasPrefix(head, []byte{0xFF, 0xFE}) || bytes.HasPrefix(head, []byte{0xFE, 0xFF}) {
+		return true
+	}
+	return len(head) > 0 && !slices.ContainsFunc(head, func(b byte) bool { return b < '\t' })
+}
+
+func (s *Source) open(path string) (*os.File, error) {
+	f, err := os.Open(path)
+	if err == nil {
+		s.Inputs = append(s.Inputs, path)
+		s.closers = append(s.closers, func() { _ = f.Close() })
+	}
+	return f, err
+}
+
+// useManifest takes a plant's channel map.
+func (s *Source) useManifest(m plant.Manifest, program ts.Program) error {
+	s.Households = m.Households
+	for _, x := range m.Multiplexes {
+		s.Files[x.RF] = x.File
+	}
+	for _, c := range m.Channels {
+		s.Channels = append(s.Channels, engine.Channel{Number: c.Number, Name: c.Name, RF: c.RF, Program: c.Program})
+	}
+	if program != 0 {
+		return errors.New("--program is for captures; choose a plant's channel with --channel")
+	}
+	return nil
+}
+
+func refuseOverrides(what string, overrides []scenario.Override) error {
+	if len(overrides) == 0 {
+		return nil
+	}
+	return overrides[0].Value.Errorf("%s is a setting of the head-end, and %s is already built; give its scenario instead", overrides[0].Name, what)
+}
+
+func (s *Source) warnf(format string, args ...any) { s.note(fmt.Sprintf(format, args...)) }
+
+func (s *Source) note(warning string) {
+	if s.warn != nil {
+		s.warn(warning)
+	} else {
+		s.warnings = append(s.warnings, warning)
+	}
+}
+
+// OnWarning passes the source's warnings to warn: those so far, and any to come.
+func (s *Source) OnWarning(warn func(string)) {
+	s.warn = warn
+	for _, w := range s.warnings {
+		warn(w)
+	}
+}
+
+// Close releases the source's files.
+func (s *Source) Close() {
+	for _, release := range s.closers {
+		release()
+	}
+}

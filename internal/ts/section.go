@@ -1,0 +1,136 @@
+package ts
+
+import (
+	"encoding/binary"
+	"fmt"
+)
+
+// MaxSection is the size of the longest private section (2.4.4.11).
+const MaxSection = 4096
+
+// TableID is the table_id of a section.
+type TableID uint8
+
+// Section is a section in the long form (2.4.4.10).
+type Section struct {
+	Table        TableID
+	Extension    uint16
+	Version      uint8
+	Next         bool // not yet applicable: current_next_indicator is 0
+	Number, Last uint8
+	Body         []byte
+}
+
+// ParseSection checks the length and CRC of the section b. Body aliases b.
+func ParseSection(b []byte) (Section, error) {
+	if len(b) < 12 || b[1]&0x80 == 0 || sectionSize(b) != len(b) {
+		return Section{}, fmt.Errorf("%w: %d bytes are not one long-form section", ErrMalformed, len(b))
+	}
+	if CRC(b) != 0 {
+		return Section{}, fmt.Errorf("%w: table %#02x fails its CRC", ErrMalformed, b[0])
+	}
+	return Section{
+		Table:     TableID(b[0]),
+		Extension: binary.BigEndian.Uint16(b[3:]),
+		Version:   b[5] >> 1 & 0x1F,
+		Next:      b[5]&1 == 0,
+		Number:    b[6],
+		Last:      b[7],
+		Body:      b[8 : len(b)-4],
+	}, nil
+}
+
+// Bytes returns s with its length and CRC.
+func (s Section) Bytes() []byte {
+	b := binary.BigEndian.AppendUint16([]byte{byte(s.Table)}, 0xB000|uint16(len(s.Body)+9))
+	b = binary.BigEndian.AppendUint16(b, s.Extension)
+	b = append(b, 0xC1|s.Version&0x1F<<1, s.Number, s.Last)
+	if s.Next {
+		b[5] &^= 1
+	}
+	b = append(b, s.Body...)
+	return binary.BigEndian.AppendUint32(b, CRC(b))
+}
+
+func sectionSize(b []byte) int { return 3 + int(binary.BigEndian.Uint16(b[1:])&0x0FFF) }
+
+// crcTable is for the CRC of Annex A, which unlike hash/crc32's is not reflected.
+var crcTable = func() (table [256]uint32) {
+	for i := range table {
+		c := uint32(i) << 24
+		for range 8 {
+			c = c<<1 ^ c>>31*0x04C11DB7
+		}
+		table[i] = c
+	}
+	return table
+}()
+
+// CRC returns the CRC_32 of b. Over a whole, undamaged section it is 0.
+func CRC(b []byte) uint32 {
+	c := ^uint32(0)
+	for _, x := range b {
+		c = c<<8 ^ crcTable[byte(c>>24)^x]
+	}
+	return c
+}
+
+// A SectionReader gathers the sections of one PID from its packets. A section
+// that loses a packet is dropped. The zero value is ready to use.
+type SectionReader struct {
+	continuity Continuity
+	buf        [MaxSection + 2]byte // the most that section_length can claim
+	n          int
+}
+
+// Write takes the PID's next packet and calls emit for each section that it
+// completes. The section is unchecked, and valid only during the call.
+func (r *SectionReader) Write(p *Packet, emit func(section []byte)) Order {
+	data := p.Payload()
+	if len(data) == 0 {
+		return InOrder
+	}
+	// A one-packet table repeats with the same payload, and some multiplexers
+	// never step its counter. Reading it twice does no harm.
+	order := r.continuity.Check(p)
+	if order == Duplicate && (r.n > 0 || !p.UnitStart()) {
+		return order
+	}
+	if order == AfterLoss {
+		r.n = 0
+	}
+	if !p.UnitStart() {
+		r.finish(data, emit)
+		return order
+	}
+	pointer := min(1+int(data[0]), len(data))
+	r.finish(data[1:pointer], emit)
+	r.n = 0
+	for data = data[pointer:]; len(data) > 0 && data[0] != 0xFF; {
+		data = r.gather(data, emit)
+	}
+	return order
+}
+
+func (r *SectionReader) finish(data []byte, emit func([]byte)) {
+	if r.n > 0 {
+		r.gather(data, emit)
+	}
+}
+
+// gather adds data to the section in progress and returns what follows it.
+func (r *SectionReader) gather(data []byte, emit func([]byte)) []byte {
+	fill := func(size int) bool {
+		if r.n < size {
+			n := copy(r.buf[r.n:size], data)
+			r.n, data = r.n+n, data[n:]
+		}
+		return r.n >= size
+	}
+	if fill(3) && fill(sectionSize(r.buf[:])) {
+		section := r.buf[:r.n]
+		r.n = 0
+		emit(section)
+	}
+	return data
+}

@@ -1,0 +1,83 @@
+package player
+
+import (
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/libav"
+)
+
+// An audioDecoder is the audio buffer, libav and the loudspeaker. A frame that
+// is late or damaged is muted, as a set-top's decoder does.
+type audioDecoder struct {
+	log     *event.Log
+	buffer  []*unit
+	decoder *libav.Decoder
+
+	timed bool // next is known
+	next  clock.Ticks
+	epoch int
+
+	sounding bool        // heard is known, in this epoch
+	heard    clock.Ticks // the end of the last frame played
+	arrived  clock.Ticks // when that frame did
+}
+
+func (a *audioDecoder) admit(u *unit) { a.buffer = append(a.buffer, u) }
+
+func (a *audioDecoder) advance(now clock.Ticks) {
+	for len(a.buffer) > 0 {
+		u := a.buffer[0]
+		if u.stamped {
+			a.sounding = a.sounding && u.epoch == a.epoch
+			a.timed, a.next, a.epoch = true, u.due, u.epoch
+		}
+		switch {
+		case u.restart:
+			a.decoder.Free()
+			a.decoder, a.timed = nil, false
+		case a.timed && a.next > now:
+			return
+		case a.timed:
+			a.decode(u)
+		}
+		a.buffer[0] = nil
+		a.buffer = a.buffer[1:]
+	}
+}
+
+func (a *audioDecoder) decode(u *unit) {
+	if a.decoder == nil {
+		var err error
+		if a.decoder, err = libav.NewDecoder(u.codec.Decoder); err != nil {
+			a.log.Warnf("the audio on PID %v cannot be decoded: %v", u.stream.PID, err)
+			return
+		}
+	}
+	// A frame that fails leaves a hole, which the next time stamp shows.
+	_ = a.decoder.Decode(u.Data, 0, func(f *libav.Frame) {
+		defer f.Free()
+		if samples, rate := f.Samples(); rate > 0 {
+			a.play(u, f, clock.FromSamples(int64(samples), rate))
+		}
+	})
+}
+
+func (a *audioDecoder) play(u *unit, f *libav.Frame, lasts clock.Ticks) {
+	span := clock.Span{From: a.next, To: a.next + lasts}
+	a.next = span.To
+	if u.arrived > span.From {
+		return
+	}
+	if span.From-a.heard > lasts/2 {
+		a.starve(span.From)
+	}
+	a.sounding, a.heard, a.arrived = true, span.To, u.arrived
+	a.log.Emit(Played{span, u.stream, f})
+}
+
+// starve accounts for silence up to the given instant.
+func (a *audioDecoder) starve(until clock.Ticks) {
+	if a.sounding && until > a.heard {
+		a.log.Emit(SoundMissing{clock.Span{From: a.heard, To: until}})
+	}
+}

@@ -1,0 +1,96 @@
+package player
+
+import (
+	"fmt"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/internal/libav"
+)
+
+// Fed is emitted for each access unit that enters a decoder's buffer.
+type Fed struct {
+	Register     demux.Register
+	Stream       demux.Stream
+	Data         []byte // valid only while the event is being emitted
+	RandomAccess bool
+	Began        clock.Ticks // when its first byte arrived
+
+	// The rest is set only if the unit has a usable time stamp of its own.
+	Stamped  bool
+	PTS, DTS clock.PTS
+	Due      clock.Ticks // the instant that PTS names
+}
+
+func (e Fed) String() string {
+	return fmt.Sprintf("%d bytes of %v from PID %v", len(e.Data), e.Register, e.Stream.PID)
+}
+
+// Presented is emitted for each picture that goes on the screen.
+type Presented struct {
+	At      clock.Ticks // when it appeared: Due, unless it came late
+	Due     clock.Ticks
+	Lasts   clock.Ticks
+	Arrived clock.Ticks // when its last byte did
+	PTS     clock.PTS
+	Stream  demux.Stream
+	// Damaged is set if its data was incomplete or wrong, or if it is predicted
+	// from such a picture, a missing one, or one of another stream.
+	Damaged bool
+
+	frame *libav.Frame
+}
+
+// MD5 returns the picture's hash, as FFmpeg's framemd5 format gives it. It may
+// be called only while the event is being emitted.
+func (e Presented) MD5() [16]byte { return e.frame.MD5() }
+
+// Black reports whether the picture is black, with the same limit as MD5.
+func (e Presented) Black() bool { return e.frame.Black() }
+
+func (e Presented) String() string {
+	return fmt.Sprintf("picture %d from PID %v at %v", e.PTS, e.Stream.PID, e.At)
+}
+
+// Slots is a run of picture periods.
+type Slots struct {
+	From   clock.Ticks
+	Period clock.Ticks
+	Count  int
+}
+
+// PicturesMissing is emitted for pictures that were due and never appeared.
+type PicturesMissing struct{ Slots }
+
+func (e PicturesMissing) String() string {
+	return fmt.Sprintf("%d pictures missing from %v", e.Count, e.From)
+}
+
+// PictureHeld is emitted when a picture stayed on the screen past its time,
+// because the next was missing or late.
+type PictureHeld struct {
+	Slots
+	Due   clock.Ticks // of the picture that was held
+	Black bool
+}
+
+func (e PictureHeld) String() string {
+	return fmt.Sprintf("a picture repeated %d times from %v", e.Count, e.From)
+}
+
+// Played is emitted for each frame of sound that is heard.
+type Played struct {
+	clock.Span
+	Stream demux.Stream
+
+	frame *libav.Frame
+}
+
+func (e Played) String() string { return fmt.Sprintf("sound from PID %v at %v", e.Stream.PID, e.From) }
+
+// SoundMissing is emitted for time in which sound was due and none was heard.
+type SoundMissing struct{ clock.Span }
+
+func (e SoundMissing) String() string {
+	return fmt.Sprintf("%v of sound missing from %v", e.Len(), e.From)
+}

@@ -1,0 +1,132 @@
+package player
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/codec"
+)
+
+// A unit is an access unit on its way to a decoder, or the order to restart one.
+type unit struct {
+	codec.Unit
+	register demux.Register
+	stream   demux.Stream
+	codec    *codec.Codec
+
+	began, arrived clock.Ticks // its first and last bytes
+	afterLoss      bool        // data is missing before it
+	torn           bool        // data is missing inside it
+	lossFollows    bool        // data is missing at its end, or after it
+
+	stamp
+	due   clock.Ticks // set by the timeline, if stamped
+	epoch int         // likewise; time runs on without a jump within one epoch
+
+	restart bool // drain the decoder and begin afresh
+	final   bool // with restart: because the source has ended
+}
+
+// A stamp is the time stamps of a PES packet, and the clock when they came.
+type stamp struct {
+	stamped  bool
+	pts, dts clock.PTS
+	clock    reference
+}
+
+// A mark records what the transport layer said of one chunk.
+type mark struct {
+	offset        int64
+	at            clock.Ticks
+	stream        demux.Stream
+	start, broken bool
+	stamp         stamp
+}
+
+// maxMarks bounds the marks kept for a stream in which no unit can be found.
+// The largest unit needs fewer than half as many.
+const maxMarks = 1 << 18
+
+// An inlet turns one register's chunks into units.
+type inlet struct {
+	register demux.Register
+	log      *event.Log
+	emit     func(*unit)
+
+	id       demux.Codec
+	codec    *codec.Codec
+	splitter codec.Splitter // nil if the codec cannot be decoded
+	written  int64
+	marks    []mark // of the chunks that no unit has begun or ended in
+	current  mark   // of the chunk before those
+	unused   stamp  // for the next unit that begins
+	lost     bool
+}
+
+func (in *inlet) write(c *demux.Chunk, now clock.Ticks, program reference) {
+	if c.Stream.Codec != in.id {
+		in.flush(false)
+		in.configure(c.Stream)
+	}
+	if in.splitter == nil {
+		return
+	}
+	if len(in.marks) == maxMarks {
+		in.marks = slices.Delete(in.marks, 0, maxMarks/2)
+	}
+	in.marks = append(in.marks, mark{in.written, now, c.Stream, c.Start, c.Broken, stamp{c.Stamped, c.PTS, c.DTS, program}})
+	in.written += int64(len(c.Data))
+	in.splitter.Write(c.Data, codec.Edges{Start: c.Start, End: c.End, Broken: c.Broken}, in.take)
+}
+
+func (in *inlet) configure(s demux.Stream) {
+	in.id, in.codec, in.splitter, in.written = s.Codec, codec.Lookup(s.Codec), nil, 0
+	if c := cmp.Or(in.codec, &codec.Codec{Name: string(s.Codec)}); c.Decoder == "" {
+		in.log.Warnf("the %v on PID %v is %s, which cannot be decoded", in.register, s.PID, c.Name)
+	} else {
+		in.splitter = c.NewSplitter()
+	}
+}
+
+// flush emits what is held, then has the decoder restart.
+func (in *inlet) flush(final bool) {
+	if in.splitter != nil {
+		in.splitter.Flush(in.take)
+		in.marks, in.unused, in.lost = in.marks[:0], stamp{}, false
+		in.emit(&unit{register: in.register, restart: true, final: final})
+	}
+}
+
+// take gives a unit from the splitter its history. A PES packet's time stamps
+// belong to the first unit that begins in it (ISO/IEC 13818-1, 2.4.3.7).
+func (in *inlet) take(cu codec.Unit) {
+	u := &unit{Unit: cu, register: in.register, codec: in.codec}
+	u.Data = slices.Clone(cu.Data)
+	end := cu.Offset + int64(len(cu.Data))
+
+	rest := in.pass(in.marks, cu.Offset+1)
+	u.stream, u.began, u.afterLoss = in.current.stream, in.current.at, in.lost
+	if in.lost = false; !u.Headless {
+		u.stamp, in.unused = in.unused, stamp{}
+	}
+	rest = in.pass(rest, end)
+	u.arrived, u.torn = in.current.at, in.lost || in.current.stream != u.stream
+	u.lossFollows = len(rest) > 0 && rest[0].broken && rest[0].offset == end && !u.EndsSequence
+	in.marks = in.marks[:copy(in.marks, rest)]
+	in.emit(u)
+}
+
+// pass takes note of the marks before an offset and returns the others.
+func (in *inlet) pass(marks []mark, offset int64) []mark {
+	for ; len(marks) > 0 && marks[0].offset < offset; marks = marks[1:] {
+		in.current = marks[0]
+		in.lost = in.lost || in.current.broken
+		if in.current.start {
+			in.unused = in.current.stamp
+		}
+	}
+	return marks
+}

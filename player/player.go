@@ -1,0 +1,124 @@
+// Package player is the set-top's decoders and its outputs. It decodes what
+// the PID registers let through, presents it against the recovered clock, and
+// logs what the viewer got and went without. It knows nothing of switches.
+package player
+
+import (
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/event"
+)
+
+// pollPeriod is how often the decoders look at the clock. It bounds only how
+// late an event is logged: the times in the events are exact.
+const pollPeriod = 5 * clock.Millisecond
+
+// A Player implements [demux.Decoders].
+type Player struct {
+	clock    *clock.Virtual
+	log      *event.Log
+	inlets   [2]inlet // indexed by demux.Video and demux.Audio
+	timeline timeline
+	video    videoDecoder
+	audio    audioDecoder
+	poll     *clock.Timer
+
+	interrupted clock.Ticks // when the registers were last cleared
+	ended       clock.Ticks // when the source ended, or clock.Never
+}
+
+// New returns a running Player. Close it to release the decoders.
+func New(clk *clock.Virtual, log *event.Log) *Player {
+	p := &Player{clock: clk, log: log, ended: clock.Never}
+	p.start()
+	p.tick()
+	return p
+}
+
+func (p *Player) start() {
+	p.timeline = timeline{log: p.log, release: p.feed}
+	p.video = videoDecoder{log: p.log, screen: screen{log: p.log}}
+	p.audio = audioDecoder{log: p.log}
+	for r := range p.inlets {
+		p.inlets[r] = inlet{register: demux.Register(r), log: p.log, emit: p.timeline.add}
+	}
+}
+
+func (p *Player) tick() {
+	now := p.clock.Now()
+	p.timeline.advance(now)
+	p.video.advance(now)
+	p.audio.advance(now)
+	p.poll = p.clock.After(pollPeriod, p.tick)
+}
+
+// feed puts a unit whose time is known into its decoder's buffer.
+func (p *Player) feed(u *unit) {
+	if u.register == demux.Audio {
+		p.audio.admit(u)
+	} else if !p.video.admit(u) {
+		return
+	}
+	if !u.restart {
+		p.log.Emit(Fed{
+			Register: u.register, Stream: u.stream, Data: u.Data, RandomAccess: u.RandomAccess, Began: u.began,
+			Stamped: u.stamped, PTS: u.pts, DTS: u.dts, Due: u.due,
+		})
+	}
+}
+
+// Write implements [demux.Decoders].
+func (p *Player) Write(r demux.Register, c *demux.Chunk) {
+	p.inlets[r].write(c, p.clock.Now(), p.timeline.program)
+}
+
+// SetClock implements [demux.Decoders].
+func (p *Player) SetClock(base clock.Base, jumped bool) { p.timeline.setClock(base, jumped) }
+
+// Interrupt implements [demux.Decoders]. What is in the buffers plays out, and
+// decoding starts again at the next random access point.
+func (p *Player) Interrupt() {
+	p.interrupted = p.clock.Now()
+	p.flush(false)
+	p.timeline.loseClock()
+}
+
+// Finish tells the Player that the source has ended. Advance the clock until
+// Idle to present what is left.
+func (p *Player) Finish() {
+	p.ended = p.clock.Now()
+	p.flush(true)
+}
+
+func (p *Player) flush(final bool) {
+	for r := range p.inlets {
+		p.inlets[r].flush(final)
+	}
+	p.timeline.flush(final)
+}
+
+// Idle reports whether everything received has been presented.
+func (p *Player) Idle() bool { return p.video.idle() && len(p.audio.buffer) == 0 }
+
+// Reset throws away all that has not been presented, as when the viewer
+// changes channel. Nothing counts as missing until the new channel has begun.
+func (p *Player) Reset() {
+	// A hole is measured when the picture or sound resumes. If a retune left
+	// one open, it ends here.
+	end := min(p.clock.Now(), p.ended)
+	if p.video.screen.arrived < p.interrupted {
+		p.video.screen.starve(end)
+	}
+	if p.audio.arrived < p.interrupted {
+		p.audio.starve(end)
+	}
+	p.video.free()
+	p.audio.decoder.Free()
+	p.start()
+}
+
+// Close stops the Player.
+func (p *Player) Close() {
+	p.Reset()
+	p.poll.Stop()
+}

@@ -1,0 +1,152 @@
+package player
+
+import (
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/libav"
+)
+
+const (
+	// decodeAhead is how many pictures are kept ready. Decoding on demand, and
+	// not at each DTS, keeps libav's own output delay out of the timing.
+	decodeAhead = 2
+	// maxInDecoder is more units than any decoder holds: 16 frames of two fields.
+	maxInDecoder = 64
+)
+
+// A picture is a unit that has gone into libav and, once it is out, its frame.
+type picture struct {
+	*unit
+	serial  int64
+	damaged bool
+
+	frame    *libav.Frame
+	declared clock.Ticks // the frame period that the stream states, or 0
+	last     bool        // given up only because the source ended
+}
+
+// A videoDecoder is the video buffer and libav behind it.
+type videoDecoder struct {
+	log    *event.Log
+	screen screen
+
+	entered bool // a random access point has come since the last restart
+	buffer  []*unit
+
+	decoder   *libav.Decoder
+	serial    int64
+	inDecoder []*picture
+	entry     *picture // where the decoder began
+	ended     bool     // the last unit ended its sequence
+	damage    damage
+	ready     []*picture
+}
+
+// admit puts u in the buffer, unless decoding has yet to find a place to begin.
+func (v *videoDecoder) admit(u *unit) bool {
+	if !u.restart && !v.entered && !u.RandomAccess {
+		return false
+	}
+	v.entered = !u.restart
+	v.buffer = append(v.buffer, u)
+	return true
+}
+
+func (v *videoDecoder) idle() bool { return len(v.buffer) == 0 && len(v.ready) == 0 }
+
+func (v *videoDecoder) advance(now clock.Ticks) {
+	for {
+		for len(v.ready) < decodeAhead && len(v.buffer) > 0 {
+			v.decode(v.buffer[0])
+			v.buffer[0] = nil
+			v.buffer = v.buffer[1:]
+		}
+		if len(v.ready) == 0 || !v.screen.show(v.ready[0], now) {
+			return
+		}
+		v.ready = slices.Delete(v.ready, 0, 1)
+	}
+}
+
+func (v *videoDecoder) decode(u *unit) {
+	// A new sequence may have another size, and libav would then drop the
+	// picture that it holds. Data that arrives without a new sequence is
+	// decoded against the old one, as a set-top's decoder would.
+	if u.restart || v.ended && u.RandomAccess {
+		v.drain(u.final)
+	}
+	if u.restart {
+		return
+	}
+	v.serial++
+	p := &picture{unit: u, serial: v.serial}
+	if v.decoder == nil {
+		var err error
+		if v.decoder, err = libav.NewDecoder(u.codec.Decoder); err != nil {
+			v.log.Warnf("the video on PID %v cannot be decoded: %v", u.stream.PID, err)
+			return
+		}
+		v.entry, v.damage = p, damage{}
+	}
+	v.ended = u.EndsSequence
+	v.damage.assess(p)
+	v.inDecoder = append(v.inDecoder[max(len(v.inDecoder)-maxInDecoder, 0):], p)
+	if err := v.decoder.Decode(u.Data, p.serial, v.collect); err != nil {
+		v.damage.blame(p, v.inDecoder)
+	}
+	u.Data = nil
+}
+
+func (v *videoDecoder) drain(final bool) {
+	if v.decoder == nil {
+		return
+	}
+	held := len(v.ready)
+	_ = v.decoder.Drain(v.collect) // a picture that it cannot give up is counted as missing
+	for _, p := range v.ready[held:] {
+		p.last = final
+	}
+	v.decoder.Free()
+	v.decoder, v.inDecoder = nil, nil
+}
+
+// collect takes a frame from libav.
+func (v *videoDecoder) collect(f *libav.Frame) {
+	i := slices.IndexFunc(v.inDecoder, func(p *picture) bool { return p.serial == f.Tag() })
+	if i < 0 {
+		f.Free()
+		return
+	}
+	p := v.inDecoder[i]
+	v.inDecoder = slices.Delete(v.inDecoder, i, i+1)
+	if p.leads(v.entry) {
+		f.Free() // its references came before the box began to listen
+		return
+	}
+	if f.Damaged() {
+		v.damage.blame(p, v.inDecoder)
+	}
+	p.frame = f
+	if num, den := v.decoder.FrameRate(); num > 0 {
+		p.declared = clock.Second * clock.Ticks(den) / clock.Ticks(num)
+	}
+	v.ready = append(v.ready, p)
+}
+
+// leads reports whether p is a leading picture of the open GOP that begins at
+// entry: one that is shown before it, and predicted from the GOP before.
+func (p *picture) leads(entry *picture) bool {
+	const maxLeading = 32
+	return entry != nil && !entry.Closed && p.serial-entry.serial <= maxLeading &&
+		p.stamped && entry.stamped && p.epoch == entry.epoch && p.due < entry.due
+}
+
+func (v *videoDecoder) free() {
+	v.decoder.Free()
+	for _, p := range v.ready {
+		p.frame.Free()
+	}
+	v.screen.free()
+}

@@ -1,0 +1,184 @@
+// Package tuner delivers the packets of one multiplex at a time, each at its
+// arrival time, and nothing while it is locking to another.
+package tuner
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+type (
+	// Packet is one transport packet: an array of 188 bytes.
+	Packet = ts.Packet
+	// RF is the number of a cable channel.
+	RF = ts.RF
+)
+
+// A Multiplex is the transport stream on one RF channel. It goes on whether
+// or not anyone is tuned to it.
+type Multiplex interface {
+	// Next returns the first unread packet that arrives at or after the given
+	// instant, and when it arrives, or io.EOF. The packet is valid until the
+	// following call.
+	Next(from clock.Ticks) (*Packet, clock.Ticks, error)
+}
+
+// A Sink takes packets in stream order, with the clock standing at their
+// arrival. It must copy whatever it keeps.
+type Sink interface {
+	WritePacket(p *Packet)
+}
+
+// Tuning is emitted when the tuner leaves one RF channel for another.
+type Tuning struct{ RF RF }
+
+func (e Tuning) String() string { return fmt.Sprintf("tuning to RF %d", e.RF) }
+
+// Locked is emitted when packets begin to flow.
+type Locked struct{ RF RF }
+
+func (e Locked) String() string { return fmt.Sprintf("locked to RF %d", e.RF) }
+
+// Config connects a Tuner.
+type Config struct {
+	Clock       *clock.Virtual
+	Log         *event.Log
+	Multiplexes map[RF]Multiplex
+	Sink        Sink
+	LockTime    clock.Ticks
+}
+
+// A Tuner is the box's front end. Running it is what moves the clock.
+type Tuner struct {
+	cfg     Config
+	feeds   []*feed // in order of RF
+	rf      RF
+	tuned   *feed // nil if nothing is on that RF channel
+	locked  bool
+	locking *clock.Timer
+}
+
+// New returns a Tuner that is not tuned to anything.
+func New(cfg Config) *Tuner {
+	t := &Tuner{cfg: cfg}
+	for _, rf := range slices.Sorted(maps.Keys(cfg.Multiplexes)) {
+		t.feeds = append(t.feeds, &feed{rf: rf, mux: cfg.Multiplexes[rf]})
+	}
+	return t
+}
+
+// Preset locks to rf at once, as a box that was on before the source began.
+func (t *Tuner) Preset(rf RF) {
+	t.leaveFor(rf)
+	t.lock()
+}
+
+// Tune moves to rf and calls locked when its packets begin to flow: at once
+// if they already do, and never if nothing is there or Tune is called again first.
+func (t *Tuner) Tune(rf RF, locked func()) {
+	if rf == t.rf && t.locked {
+		locked()
+		return
+	}
+	t.leaveFor(rf)
+	t.cfg.Log.Emit(Tuning{rf})
+	t.locking = t.cfg.Clock.After(t.cfg.LockTime, func() {
+		if t.lock() {
+			locked()
+		}
+	})
+}
+
+func (t *Tuner) leaveFor(rf RF) {
+	t.locking.Stop()
+	t.rf, t.tuned, t.locked = rf, nil, false
+	if i := slices.IndexFunc(t.feeds, func(f *feed) bool { return f.rf == rf }); i >= 0 {
+		t.tuned = t.feeds[i]
+	}
+}
+
+func (t *Tuner) lock() bool {
+	if t.locked = t.tuned != nil; t.locked {
+		t.cfg.Log.Emit(Locked{t.rf})
+	} else {
+		t.cfg.Log.Warnf("there is no signal on RF %d", t.rf)
+	}
+	return t.locked
+}
+
+// Run delivers packets and fires the clock's timers up to the given instant.
+// It returns io.EOF once every multiplex has ended. Where a run is cut into
+// calls makes no difference to what happens in it.
+func (t *Tuner) Run(until clock.Ticks) error {
+	clk := t.cfg.Clock
+	for {
+		f, err := t.pacemaker()
+		if err != nil {
+			return err
+		}
+		if !clk.Step(min(f.at, until)) {
+			continue // a timer fired, and may have retuned
+		}
+		if f.at > until {
+			return nil
+		}
+		p := f.packet
+		f.packet = nil
+		if f == t.tuned && t.locked {
+			t.cfg.Sink.WritePacket(p)
+		}
+	}
+}
+
+// pacemaker returns the feed whose next packet moves the clock: the tuned one
+// or, if that is silent, any that is still on the air.
+func (t *Tuner) pacemaker() (*feed, error) {
+	now := t.cfg.Clock.Now()
+	if t.tuned != nil {
+		if err := t.tuned.fetch(now); err == nil || !errors.Is(err, io.EOF) {
+			return t.tuned, err
+		}
+	}
+	for _, f := range t.feeds {
+		err := f.fetch(now)
+		if errors.Is(err, io.EOF) {
+			continue
+		}
+		if t.locked && now-t.tuned.at > signalTimeout {
+			t.locked = false
+			t.cfg.Log.Warnf("the multiplex on RF %d ends at %v, before the others", t.rf, t.tuned.at)
+		}
+		return f, err
+	}
+	return nil, io.EOF
+}
+
+// signalTimeout tells a multiplex that is cut short from one that ends a few
+// packets before its neighbours.
+const signalTimeout = 100 * clock.Millisecond
+
+// A feed is a multiplex with its next packet in hand.
+type feed struct {
+	rf     RF
+	mux    Multiplex
+	packet *Packet
+	at     clock.Ticks
+	err    error
+}
+
+func (f *feed) fetch(now clock.Ticks) error {
+	if f.err == nil && (f.packet == nil || f.at < now) {
+		var at clock.Ticks
+		if f.packet, at, f.err = f.mux.Next(now); f.err == nil {
+			f.at = max(at, now)
+		}
+	}
+	return f.err
+}
