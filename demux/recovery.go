@@ -17,6 +17,7 @@ type recovery struct {
 	pid    PID
 	base   clock.Base
 	locked bool
+	last   clock.STC
 }
 
 // FollowClock names the PID whose PCRs steer the system clock.
@@ -27,10 +28,11 @@ func (d *Demux) Clock() (clock.Base, bool) { return d.recovery.base, d.recovery.
 
 func (d *Demux) recover(p *Packet) {
 	pcr, ok := p.PCR()
-	if !ok {
+	r, now := &d.recovery, d.cfg.Clock.Now()
+	if !ok || r.locked && pcr == r.last { // a repeated PCR says nothing of the time now
 		return
 	}
-	r, now := &d.recovery, d.cfg.Clock.Now()
+	r.last = pcr
 	drift := pcr.Sub(r.base.STC(now))
 	jumped := r.locked && (drift.Abs() > maxPCRError || p.Discontinuity() && drift.Abs() > minPCRJump)
 	if r.locked && !jumped {

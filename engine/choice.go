@@ -55,9 +55,12 @@ func (e *Engine) decide(set *contentSet, level Level) (ad string, to Place) {
 	default:
 		var candidates []decision.Candidate
 		for _, m := range set.criteria.Members {
-			if level == Level1 && m.RF != e.at.RF {
+			switch {
+			case level == Level1 && m.RF != e.at.RF:
 				e.cfg.Log.Warnf("%s is on RF %d, but a Level 1 Switch stays in one multiplex (SCTE 138, 9.1)", m.Name, m.RF)
-			} else if m.Name != decision.Default {
+			case !e.cfg.Tuner.Has(m.RF):
+				e.cfg.Log.Warnf("%s is on RF %d, which this source does not have", m.Name, m.RF)
+			case m.Name != decision.Default:
 				candidates = append(candidates, decision.Candidate{Ad: m.Name, Rule: m.Rule})
 				places[m.Name] = e.locate(m)
 			}

@@ -22,6 +22,7 @@ const (
 
 // Tuner is what the engine needs of a [tuner.Tuner].
 type Tuner interface {
+	Has(rf tuner.RF) bool
 	Preset(rf tuner.RF)
 	Tune(rf tuner.RF, locked func())
 }

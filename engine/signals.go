@@ -53,6 +53,11 @@ func (e *Engine) hearCriteria(c signalling.Criteria, start clock.Ticks) {
 	if set == nil {
 		return
 	}
+	for i := range c.Members {
+		if c.Members[i].RF == signalling.SameMultiplex {
+			c.Members[i].RF = e.at.RF
+		}
+	}
 	set.criteria = &c
 	if set.timer == nil {
 		set.timer = e.cfg.Clock.At(start, func() { e.untriggered(set, start) })

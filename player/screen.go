@@ -15,6 +15,7 @@ type screen struct {
 	on      *picture
 	shown   clock.Ticks // when it appeared
 	arrived clock.Ticks // when its last byte did
+	covered clock.Ticks // pictures have been shown for the time up to here
 	cadence cadence
 }
 
@@ -36,9 +37,13 @@ func (s *screen) show(p *picture, now clock.Ticks) bool {
 		s.account(p.due, at)
 		s.cadence.observe((p.due - s.on.due) * 2 / clock.Ticks(s.on.frame.Fields()))
 	}
+	if s.on == nil || p.epoch != s.on.epoch {
+		s.covered = p.due
+	}
 	s.free()
 	s.on, s.shown, s.arrived = p, at, p.arrived
 	s.cadence.declare(p.declared)
+	s.covered = max(s.covered, p.due+s.lasts())
 	s.log.Emit(Presented{
 		At: at, Due: p.due, Lasts: s.lasts(), Arrived: p.arrived,
 		PTS: p.pts, Stream: p.stream, Damaged: p.damaged, frame: p.frame,
@@ -69,7 +74,7 @@ func (s *screen) account(due, at clock.Ticks) {
 	slots := func(from, to clock.Ticks) Slots {
 		return Slots{from, s.cadence.period(), (to - from).Count(s.cadence.period())}
 	}
-	if missing := slots(s.on.due+s.lasts(), due); missing.Count > 0 {
+	if missing := slots(max(s.covered, s.on.due+s.lasts()), due); missing.Count > 0 {
 		s.log.Emit(PicturesMissing{missing})
 	}
 	if held := slots(max(s.shown, s.on.due)+s.lasts(), at); held.Count > 0 {

@@ -12,6 +12,8 @@ const (
 	// decodeAhead is how many pictures are kept ready. Decoding on demand, and
 	// not at each DTS, keeps libav's own output delay out of the timing.
 	decodeAhead = 2
+	// maxReady is how many may wait while libav holds one that is due sooner.
+	maxReady = 8
 	// maxInDecoder is more units than any decoder holds: 16 frames of two fields.
 	maxInDecoder = 64
 )
@@ -32,14 +34,13 @@ type videoDecoder struct {
 	log    *event.Log
 	screen screen
 
-	entered bool // a random access point has come since the last restart
+	entered bool // a random access point has come since the last restart or sequence end
 	buffer  []*unit
 
 	decoder   *libav.Decoder
 	serial    int64
 	inDecoder []*picture
 	entry     *picture // where the decoder began
-	ended     bool     // the last unit ended its sequence
 	damage    damage
 	ready     []*picture
 }
@@ -49,7 +50,7 @@ func (v *videoDecoder) admit(u *unit) bool {
 	if !u.restart && !v.entered && !u.RandomAccess {
 		return false
 	}
-	v.entered = !u.restart
+	v.entered = !u.restart && !u.EndsSequence
 	v.buffer = append(v.buffer, u)
 	return true
 }
@@ -58,7 +59,7 @@ func (v *videoDecoder) idle() bool { return len(v.buffer) == 0 && len(v.ready) =
 
 func (v *videoDecoder) advance(now clock.Ticks) {
 	for {
-		for len(v.ready) < decodeAhead && len(v.buffer) > 0 {
+		for len(v.buffer) > 0 && (len(v.ready) < decodeAhead || len(v.ready) < maxReady && v.holdsNext()) {
 			v.decode(v.buffer[0])
 			v.buffer[0] = nil
 			v.buffer = v.buffer[1:]
@@ -70,14 +71,21 @@ func (v *videoDecoder) advance(now clock.Ticks) {
 	}
 }
 
+// holdsNext reports whether the next picture to show is still in libav. That
+// happens when the reference picture that would have pushed it out is lost.
+func (v *videoDecoder) holdsNext() bool {
+	return slices.ContainsFunc(v.inDecoder, func(p *picture) bool {
+		return p.before(v.ready[0]) && p.due >= v.screen.covered-clock.Millisecond
+	})
+}
+
+func (p *picture) before(o *picture) bool {
+	return p.stamped && o.stamped && p.epoch == o.epoch && p.due < o.due
+}
+
 func (v *videoDecoder) decode(u *unit) {
-	// A new sequence may have another size, and libav would then drop the
-	// picture that it holds. Data that arrives without a new sequence is
-	// decoded against the old one, as a set-top's decoder would.
-	if u.restart || v.ended && u.RandomAccess {
-		v.drain(u.final)
-	}
 	if u.restart {
+		v.drain(u.final)
 		return
 	}
 	v.serial++
@@ -90,24 +98,27 @@ func (v *videoDecoder) decode(u *unit) {
 		}
 		v.entry, v.damage = p, damage{}
 	}
-	v.ended = u.EndsSequence
 	v.damage.assess(p)
 	v.inDecoder = append(v.inDecoder[max(len(v.inDecoder)-maxInDecoder, 0):], p)
 	if err := v.decoder.Decode(u.Data, p.serial, v.collect); err != nil {
 		v.damage.blame(p, v.inDecoder)
 	}
 	u.Data = nil
+	// The next sequence may have another size, and libav would then drop the
+	// picture that it holds.
+	if u.EndsSequence {
+		v.drain(false)
+	}
 }
 
 func (v *videoDecoder) drain(final bool) {
 	if v.decoder == nil {
 		return
 	}
-	held := len(v.ready)
-	_ = v.decoder.Drain(v.collect) // a picture that it cannot give up is counted as missing
-	for _, p := range v.ready[held:] {
+	for _, p := range v.inDecoder {
 		p.last = final
 	}
+	_ = v.decoder.Drain(v.collect) // a picture that it cannot give up is counted as missing
 	v.decoder.Free()
 	v.decoder, v.inDecoder = nil, nil
 }
@@ -132,15 +143,17 @@ func (v *videoDecoder) collect(f *libav.Frame) {
 	if num, den := v.decoder.FrameRate(); num > 0 {
 		p.declared = clock.Second * clock.Ticks(den) / clock.Ticks(num)
 	}
-	v.ready = append(v.ready, p)
+	for i = len(v.ready); i > 0 && p.before(v.ready[i-1]); {
+		i--
+	}
+	v.ready = slices.Insert(v.ready, i, p)
 }
 
 // leads reports whether p is a leading picture of the open GOP that begins at
 // entry: one that is shown before it, and predicted from the GOP before.
 func (p *picture) leads(entry *picture) bool {
 	const maxLeading = 32
-	return entry != nil && !entry.Closed && p.serial-entry.serial <= maxLeading &&
-		p.stamped && entry.stamped && p.epoch == entry.epoch && p.due < entry.due
+	return entry != nil && !entry.Closed && p.serial-entry.serial <= maxLeading && p.before(entry)
 }
 
 func (v *videoDecoder) free() {

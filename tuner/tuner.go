@@ -104,6 +104,9 @@ func (t *Tuner) leaveFor(rf RF) {
 	}
 }
 
+// Has reports whether there is a multiplex on rf.
+func (t *Tuner) Has(rf RF) bool { return t.cfg.Multiplexes[rf] != nil }
+
 func (t *Tuner) lock() bool {
 	if t.locked = t.tuned != nil; t.locked {
 		t.cfg.Log.Emit(Locked{t.rf})

@@ -84,7 +84,7 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 	}
 	result := r.meter.Result(r.ended)
 	if r.ended && result.Video.Presented == 0 && result.Audio.Played == 0 {
-		return fmt.Errorf("%s: no picture or sound could be decoded", name)
+		return nothingDecoded(name, result)
 	}
 	if err := checkPicksOffered(opts.Pick, result); err != nil && r.ended && !src.Vetted {
 		return err
@@ -126,6 +126,13 @@ func (a App) open(ctx context.Context, name string, opts RunOptions) (*source.So
 		src.Close()
 	}
 	return src, cfg, err
+}
+
+func nothingDecoded(name string, result *report.Result) error {
+	if len(result.Warnings) > 0 {
+		return fmt.Errorf("%s: no picture or sound could be decoded, for the reasons above", name)
+	}
+	return fmt.Errorf("%s: no picture or sound could be decoded: the program has no whole access unit with a time stamp", name)
 }
 
 // checkPicksOffered checks --pick against what the streams offered, which is

@@ -2,6 +2,7 @@
 package box
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -53,11 +54,9 @@ type Box struct {
 // New returns a Box that powers on when it is first run. Close it afterwards.
 func New(src *source.Source, cfg Config) (*Box, error) {
 	b := &Box{channels: src.Channels, households: cfg.Households}
-	first, err := src.Channels[src.Start], error(nil)
-	if cfg.Channel != 0 {
-		if first, err = b.channel(cfg.Channel); err != nil {
-			return nil, err
-		}
+	first, err := b.channel(cmp.Or(cfg.Channel, src.Channels[src.Start].Number))
+	if err != nil {
+		return nil, err
 	}
 	b.clock.At(0, func() {
 		src.OnWarning(func(w string) { b.log.Emit(event.Warning(w)) })

@@ -107,13 +107,18 @@ func (m *Paced) extend() bool {
 func (m *Paced) search() (clock.STC, bool) {
 	for m.end-m.start < maxWindow && (m.end < len(m.window) || m.grow()) {
 		m.end++
-		stc, ok := m.ref.read(&m.window[m.end-1])
-		// Where a stream has no DTS, its stamps step back for each B picture.
-		if step := stc.Sub(m.last); ok && (!m.ref.Stamps || !m.anchored || step > 0 || step < -clock.Second) {
+		if stc, ok := m.ref.read(&m.window[m.end-1]); ok && !m.stale(stc) {
 			return stc, true
 		}
 	}
 	return 0, false
+}
+
+// stale reports whether a reference says nothing new. Some multiplexers repeat
+// a PCR and, where a stream has no DTS, its stamps step back for each B picture.
+func (m *Paced) stale(stc clock.STC) bool {
+	step := stc.Sub(m.last)
+	return m.anchored && (step == 0 || m.ref.Stamps && -clock.Second < step && step < 0)
 }
 
 func (m *Paced) grow() bool {

@@ -88,7 +88,7 @@ func judge(pcrs, needs []sample) string {
 		}
 	}
 	switch steps := len(pcrs) - 1; {
-	case stalled*4 > steps:
+	case stalled*2 > steps:
 		return "its PCRs do not advance"
 	case sparse*4 > steps:
 		return fmt.Sprintf("its PCRs are more than %v apart", sparsePCR)

@@ -43,9 +43,9 @@ func (mpeg2Coder) Plan(p VideoParams) (VideoPlan, error) {
 	// Before a Gap a stream runs ahead by the splice delay, on top of the
 	// encoder's own swing. Holding each to half the buffer lets both fit.
 	delay := min(250*clock.Millisecond, rate.Time(int64(level.buffer)*48/100))
-	flags := "+cgop+bitexact"
+	flags := "+cgop"
 	if p.Format.Interlaced {
-		flags += "+ildct+ilme"
+		flags += "+ildct" // field prediction too would double the time, for 1% of the bits
 	}
 	return VideoPlan{
 		Plan: Plan{
@@ -57,7 +57,7 @@ func (mpeg2Coder) Plan(p VideoParams) (VideoPlan, error) {
 				"b":            strconv.FormatInt(int64(rate)*85/100, 10),
 				"maxrate":      strconv.FormatInt(int64(rate), 10),
 				"bufsize":      strconv.FormatInt(8*rate.Bytes(delay), 10),
-				"intra_vlc":    "1",
+				"intra_vlc":    "1", "bidir_refine": "0",
 			},
 			Bitrate: rate,
 			Buffer:  Buffer{Size: level.buffer, Rate: min(rate*19/10, level.mostPeak)},

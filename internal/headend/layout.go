@@ -1,10 +1,12 @@
 package headend
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/headend/studio"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
@@ -66,6 +68,7 @@ type track struct {
 type lineup struct {
 	*Headend
 	channel   scenario.Channel
+	programme studio.Clip
 	primary   *service
 	carriers  map[ts.RF]*carrier
 	insertion map[berth]*service
@@ -80,14 +83,17 @@ type berth struct {
 }
 
 func (h *Headend) layOut() error {
-	var lineups []*lineup
+	var (
+		s       scheduler
+		lineups []*lineup
+	)
 	for _, c := range h.scenario.Channels { // first, so that Primary Channels get the low numbers
 		l := &lineup{Headend: h, channel: c, carriers: map[ts.RF]*carrier{}, insertion: map[berth]*service{}}
 		l.primary = l.addService(c.RF, [2]bool{true, true})
+		l.programme = s.clip(fmt.Sprintf("Channel %d", c.Number), c.Name, h.grid.pictures)
 		lineups = append(lineups, l)
 		h.Manifest.Channels = append(h.Manifest.Channels, plant.Channel{Number: c.Number, Name: c.Name, RF: c.RF, Program: l.primary.program})
 	}
-	var s scheduler
 	for _, l := range lineups {
 		if err := s.schedule(l); err != nil {
 			return err

@@ -1,8 +1,6 @@
 package headend
 
 import (
-	"fmt"
-
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/headend/mux"
@@ -52,11 +50,10 @@ func (s *scheduler) clip(label, title string, frames int) studio.Clip {
 // as a live network's does.
 func (s *scheduler) schedule(l *lineup) error {
 	g := l.grid
-	programme := s.clip(fmt.Sprintf("Channel %d", l.channel.Number), l.channel.Name, g.pictures)
 	last := &junction{}
 	resume := func(until [2]int, leave *junction) {
 		for _, kind := range kinds {
-			r := run{recipe{kind, false, programme, last.in[kind], until[kind] - last.in[kind]}, last.in[kind], last, leave}
+			r := run{recipe{kind, false, l.programme, last.in[kind], until[kind] - last.in[kind]}, last.in[kind], last, leave}
 			if r.first == 0 {
 				r.enter = nil
 			}

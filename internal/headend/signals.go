@@ -71,12 +71,21 @@ func (b *breakSignals) send(primary *service) {
 			point := slices.Min(j.at[:])
 			c.repeat(b.trigger(i, c.multiplex.clock), clock.Span{From: point - triggerNotice, To: point}, triggerPeriod)
 			if i < len(b.criteria) {
-				criteria := b.criteria[i]
-				criteria.Start = c.multiplex.clock.STC(b.grid.time(codec.Video, j.in[codec.Video])).PTS()
-				c.repeat(criteria, clock.Span{From: point - criteriaNotice, To: b.junctions[i+1].at[codec.Video]}, criteriaPeriod)
+				c.repeat(b.criteriaIn(c.multiplex, i), clock.Span{From: point - criteriaNotice, To: b.junctions[i+1].at[codec.Video]}, criteriaPeriod)
 			}
 		}
 	}
+}
+
+func (b *breakSignals) criteriaIn(m *multiplex, i int) signalling.Criteria {
+	c := b.criteria[i]
+	c.Start, c.Members = m.clock.STC(b.grid.time(codec.Video, b.junctions[i].in[codec.Video])).PTS(), slices.Clone(c.Members)
+	for i := range c.Members {
+		if c.Members[i].RF == m.rf {
+			c.Members[i].RF = signalling.SameMultiplex
+		}
+	}
+	return c
 }
 
 func (b *breakSignals) trigger(i int, base clock.Base) signalling.Trigger {
@@ -96,7 +105,7 @@ func (b *breakSignals) trigger(i int, base clock.Base) signalling.Trigger {
 }
 
 func (c *carrier) repeat(m signalling.Message, during clock.Span, period clock.Ticks) {
-	payload := ts.SectionPayload(m.Section())
+	payload := ts.PrivatePES(m.Section())
 	for at := during.From; at < during.To; at += period {
 		if at >= tablesFirst {
 			i := len(c.messages)

@@ -76,6 +76,10 @@ func (w windows) constrain(u *mux.Unit, r run, i int) {
 		u.Follows = j.gaps[r.Kind]
 		u.AfterPCR = j.level == signalling.Level0 && r.Kind == codec.Video
 	}
+	// Tools take a stream's length from its last time stamps in the file.
+	if r.leave == nil && i == r.Count-1 && r.Kind == codec.Video {
+		u.Release = max(u.Release, u.Due-w.video.Buffer.Rate.Time(int64(2*u.Size))-w.video.Period)
+	}
 	// Old content is all there by the switch point. At Level 1 its last packet
 	// waits until then, so that the Gap is no longer than was asked for.
 	if j := r.leave; j != nil {

@@ -54,32 +54,37 @@ func plural(n int, noun string) string {
 }
 
 // charge adds harm to the run's total, and to the switch that answers for its time.
-func (m *Meter) charge(during clock.Span, h harm) {
+func (m *Meter) charge(r demux.Register, during clock.Span, h harm) {
 	m.total.add(h)
-	if s := m.owner(during.From); s != nil {
+	if s := m.owner(r, during.From); s != nil {
 		s.harm.add(h)
 		s.horizon = max(s.horizon, during.To+chainSlack)
 	}
 }
 
 // excuse notes the loss of Filler, which the viewer cannot tell.
-func (m *Meter) excuse(at clock.Ticks) {
-	if s := m.owner(at); s != nil {
+func (m *Meter) excuse(r demux.Register, at clock.Ticks) {
+	if s := m.owner(r, at); s != nil {
 		s.fillerLost = true
 	}
 }
 
 // owner returns the switch that answers for an instant of presentation, if any.
-func (m *Meter) owner(at clock.Ticks) *measurement {
+// Harm that runs on from one switch stays that switch's until the next one's
+// content is due.
+func (m *Meter) owner(r demux.Register, at clock.Ticks) (owner *measurement) {
 	for _, s := range slices.Backward(m.switches) {
-		if s.begun && s.signal <= at {
-			if at < s.horizon {
-				return s
-			}
+		if !s.begun || s.signal > at {
+			continue
+		}
+		if at < s.horizon {
+			owner = s
+		}
+		if at+stampSlack >= s.Point.Streams[r].Filler.From {
 			break
 		}
 	}
-	return nil
+	return owner
 }
 
 // inFiller reports whether the picture due at an instant is Filler.
@@ -96,22 +101,22 @@ func (m *Meter) picture(e player.Presented) {
 	m.presented++
 	var h harm
 	if e.Damaged && m.inFiller(e.Due) && e.Black() {
-		m.excuse(e.Due)
+		m.excuse(demux.Video, e.Due)
 	} else if e.Damaged {
 		h.corrupt = 1
 	}
-	if s := m.owner(e.Due); s != nil && s.presents(demux.Video, e.Stream, e.Due) && !e.Damaged {
+	if s := m.owner(demux.Video, e.Due); s != nil && s.presents(demux.Video, e.Stream, e.Due) && !e.Damaged {
 		h.foreign = 1
 	}
 	if h != (harm{}) {
-		m.charge(clock.Span{From: e.Due, To: e.Due + e.Lasts}, h)
+		m.charge(demux.Video, clock.Span{From: e.Due, To: e.Due + e.Lasts}, h)
 	}
 }
 
 func (m *Meter) sound(e player.Played) {
 	m.played += e.Len()
-	if s := m.owner(e.From); s != nil && s.presents(demux.Audio, e.Stream, e.From) {
-		m.charge(e.Span, harm{foreignSound: e.Len()})
+	if s := m.owner(demux.Audio, e.From); s != nil && s.presents(demux.Audio, e.Stream, e.From) {
+		m.charge(demux.Audio, e.Span, harm{foreignSound: e.Len()})
 	}
 }
 
@@ -128,9 +133,9 @@ func slots(s player.Slots) iter.Seq[clock.Span] {
 func (m *Meter) missingPictures(e player.PicturesMissing) {
 	for slot := range slots(e.Slots) {
 		if m.inFiller(slot.From) {
-			m.excuse(slot.From)
+			m.excuse(demux.Video, slot.From)
 		} else {
-			m.charge(slot, harm{lost: 1})
+			m.charge(demux.Video, slot, harm{lost: 1})
 		}
 	}
 }
@@ -141,7 +146,7 @@ func (m *Meter) heldPicture(e player.PictureHeld) {
 		return
 	}
 	for slot := range slots(e.Slots) {
-		m.charge(slot, harm{repeated: 1})
+		m.charge(demux.Video, slot, harm{repeated: 1})
 	}
 }
 
@@ -149,7 +154,7 @@ func (m *Meter) heldPicture(e player.PictureHeld) {
 func (m *Meter) missingSound(hole clock.Span) {
 	lose := func(until clock.Ticks) {
 		if part := (clock.Span{From: hole.From, To: until}); part.Len() > stampSlack {
-			m.charge(part, harm{silence: part.Len()})
+			m.charge(demux.Audio, part, harm{silence: part.Len()})
 		}
 	}
 	for _, filler := range m.fillers[demux.Audio] {
@@ -159,7 +164,7 @@ func (m *Meter) missingSound(hole clock.Span) {
 		}
 		lose(filler.From)
 		if shared := hole.Intersect(filler); shared.Len() > stampSlack {
-			m.excuse(shared.From)
+			m.excuse(demux.Audio, shared.From)
 		}
 		hole.From = filler.To
 	}

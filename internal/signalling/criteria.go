@@ -22,11 +22,14 @@ type Member struct {
 	Name string
 	Rule string
 
-	RF           ts.RF
+	RF           ts.RF // or SameMultiplex
 	Program      ts.Program
 	PCR, Trigger ts.PID
 	Video, Audio Component
 }
+
+// SameMultiplex is the RF of a Member in the multiplex that carries the Criteria.
+const SameMultiplex ts.RF = 0
 
 // A Component is one elementary stream of a Member.
 type Component struct {

@@ -21,7 +21,9 @@ const (
 	// go at the end, where older receivers ignore them.
 	protocolVersion = 1
 
-	privateSections ts.StreamType = 0x05
+	// Each section travels in a PES packet of private data. As bare private
+	// sections (0x05) the PID would stop FFmpeg from mapping its program.
+	privateData ts.StreamType = 0x06
 )
 
 // ErrUnsupported marks a sound section that is not a message this package knows.
@@ -45,18 +47,18 @@ type Slot struct {
 
 // A Message is a Trigger or Criteria.
 type Message interface {
-	// Section returns the message as it is transmitted.
+	// Section returns the message, to be sent in a [ts.PrivatePES].
 	Section() []byte
 }
 
 // Stream returns the PMT entry for a PID that carries these messages.
 func Stream(pid ts.PID) ts.Stream {
-	return ts.Stream{Type: privateSections, PID: pid, Descriptors: ts.Descriptors{ts.Registration(identifier)}}
+	return ts.Stream{Type: privateData, PID: pid, Descriptors: ts.Descriptors{ts.Registration(identifier)}}
 }
 
 // Carries reports whether a PMT entry is such a PID.
 func Carries(s ts.Stream) bool {
-	return s.Type == privateSections && s.Descriptors.Has(ts.Registration(identifier))
+	return s.Type == privateData && s.Descriptors.Has(ts.Registration(identifier))
 }
 
 // Parse reads one section. The result does not alias it.

@@ -12,16 +12,18 @@ var ErrNoSync = errors.New("not an MPEG-2 transport stream")
 const (
 	// syncRun sync bytes in step establish sync (ETSI TR 101 290, 5.2.1).
 	syncRun = 5
+	longRun = 32
 	// maxPreamble bounds the search for the first packet, so that a large
 	// file of another kind is refused at once.
 	maxPreamble = 1 << 20
+	timeCoded   = 192
 	maxStride   = 204
 	readSize    = 256 << 10
 )
 
 // strides are the spacings of packets in files: plain, after the four-byte
 // time code of BDAV, and before 16 bytes of Reed-Solomon parity.
-var strides = []int{PacketSize, 192, maxStride}
+var strides = []int{PacketSize, timeCoded, maxStride}
 
 // A Reader finds the packets in a byte stream, which may begin or end in
 // mid-packet and may lose sync on the way.
@@ -90,13 +92,13 @@ func (r *Reader) whole(b []byte) bool {
 // is negative.
 func (r *Reader) hunt(limit int) bool {
 	for skipped := 0; skipped != limit; skipped++ {
-		ahead := r.peek(syncRun * maxStride)
+		ahead := r.peek((longRun + 1) * maxStride)
 		// Near the end a short run has to do, but one byte proves nothing.
 		if len(ahead) < PacketSize || r.stride == 0 && len(ahead) < 2*PacketSize {
 			return false
 		}
 		for _, stride := range strides {
-			if inStep(ahead, stride) {
+			if inStep(ahead, stride) && !inTimeCode(ahead, stride) {
 				r.stride = stride
 				return true
 			}
@@ -113,6 +115,18 @@ func inStep(b []byte, stride int) bool {
 		}
 	}
 	return true
+}
+
+// inTimeCode reports whether a run of sync bytes is only a slow-moving byte of
+// BDAV's time code, with sounder packets just after it.
+func inTimeCode(b []byte, stride int) bool {
+	sound := func(b []byte) (n int) {
+		for n < longRun && n*stride+4 <= len(b) && b[n*stride] == syncByte && b[n*stride+3]&0x30 != 0 {
+			n++
+		}
+		return n
+	}
+	return stride == timeCoded && max(sound(b[3:]), sound(b[4:])) > sound(b)
 }
 
 // peek returns the bytes ahead: at least n, unless the input ends first.

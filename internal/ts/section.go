@@ -1,8 +1,10 @@
 package ts
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
+	"slices"
 )
 
 // MaxSection is the size of the longest private section (2.4.4.11).
@@ -75,8 +77,18 @@ func CRC(b []byte) uint32 {
 	return c
 }
 
-// A SectionReader gathers the sections of one PID from its packets. A section
-// that loses a packet is dropped. The zero value is ready to use.
+// privatePESPrefix opens a PES packet of private_stream_2, whose header has
+// nothing more but its length. No section after a pointer_field begins so.
+var privatePESPrefix = []byte{0, 0, 1, 0xBF}
+
+// PrivatePES returns a PES packet that holds one section.
+func PrivatePES(section []byte) []byte {
+	return append(binary.BigEndian.AppendUint16(slices.Clone(privatePESPrefix), uint16(len(section))), section...)
+}
+
+// A SectionReader gathers the sections of one PID from its packets, whether
+// they are bare or in a [PrivatePES]. A section that loses a packet is dropped.
+// The zero value is ready to use.
 type SectionReader struct {
 	continuity Continuity
 	buf        [MaxSection + 2]byte // the most that section_length can claim
@@ -103,10 +115,14 @@ func (r *SectionReader) Write(p *Packet, emit func(section []byte)) Order {
 		r.finish(data, emit)
 		return order
 	}
-	pointer := min(1+int(data[0]), len(data))
-	r.finish(data[1:pointer], emit)
+	start := min(1+int(data[0]), len(data))
+	if bytes.HasPrefix(data, privatePESPrefix) {
+		start = min(len(privatePESPrefix)+2, len(data))
+	} else {
+		r.finish(data[1:start], emit)
+	}
 	r.n = 0
-	for data = data[pointer:]; len(data) > 0 && data[0] != 0xFF; {
+	for data = data[start:]; len(data) > 0 && data[0] != 0xFF; {
 		data = r.gather(data, emit)
 	}
 	return order

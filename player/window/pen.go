@@ -65,7 +65,10 @@ func fillPixels(dst *ebiten.Image, r image.Rectangle, colour color.Color) {
 
 func (p pen) face(s style) text.Face { return &text.GoTextFace{Source: s.font, Size: s.size * p.scale} }
 
-func (p pen) width(s style, line string) int { return int(text.Advance(line, p.face(s)) / p.scale) }
+func (p pen) width(s style, line string) int {
+	width, _ := text.Measure(line, p.face(s), 0)
+	return int(width / p.scale)
+}
 
 // write draws one line with its top at y, shortened to the given width.
 func (p pen) write(s style, x, y, width int, line string) {

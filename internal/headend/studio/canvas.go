@@ -1,6 +1,7 @@
 package studio
 
 import (
+	"encoding/binary"
 	"image"
 	"math"
 
@@ -46,8 +47,20 @@ func (c canvas) span(y int, left, right float64, paint colour, alpha float64) {
 	if to < c.Width {
 		row[to] = blend(row[to], level, int(alpha*256*(right-float64(to))))
 	}
-	for x, under := range row[from:to] {
-		row[from+x] = blend(under, level, opacity)
+	wash(row[from:to], level, opacity)
+}
+
+// wash blends one level over a run of samples. Most of a picture's time goes
+// here, so it takes eight at once, as two sets of four 16-bit lanes.
+func wash(samples []uint8, level uint8, opacity int) {
+	const lanes = 0x00FF00FF00FF00FF
+	keep, add := uint64(256-opacity), uint64(int(level)*opacity)*0x0001000100010001
+	for ; len(samples) >= 8; samples = samples[8:] {
+		x := binary.LittleEndian.Uint64(samples)
+		binary.LittleEndian.PutUint64(samples, (x&lanes*keep+add)>>8&lanes|(x>>8&lanes*keep+add)&^lanes)
+	}
+	for i, under := range samples {
+		samples[i] = blend(under, level, opacity)
 	}
 }
 
@@ -68,15 +81,19 @@ func (c canvas) disc(x, y, radius float64, paint colour, alpha float64) {
 
 // below paints everything under a curve.
 func (c canvas) below(curve func(x float64) float64, paint colour, alpha float64) {
-	edge, top := make([]int, c.Width), c.Height<<8 // in 256ths of a row
+	edge, top, bottom := make([]int, c.Width), c.Height<<8, 0 // in 256ths of a row
 	for x := range edge {
 		edge[x] = int(curve((float64(x)+0.5)/c.sx) * c.sy * 256)
-		top = min(top, edge[x])
+		top, bottom = min(top, edge[x]), max(bottom, edge[x])
 	}
 	level, opacity := paint[c.component], int(alpha*256)
 	from, _ := c.rows(float64(top>>8)/c.sy, 1)
 	for y := from; y < c.Height; y += c.step {
 		row := c.Row(y)
+		if y<<8 >= bottom {
+			wash(row, level, opacity)
+			continue
+		}
 		for x, e := range edge {
 			row[x] = blend(row[x], level, min(max((y+1)<<8-e, 0), 256)*opacity>>8)
 		}

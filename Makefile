@@ -1,0 +1,37 @@
+BINARY := bin/stb-sim
+LINTER_VERSION := v2.15.0
+LINTER := $(shell go env GOPATH)/share/stb-sim/golangci-lint-$(LINTER_VERSION)/golangci-lint
+
+.PHONY: build demo test lint fuzz bench clean
+
+build:
+	@scripts/setup build
+	go build -o $(BINARY) ./cmd/stb-sim
+
+demo: build
+	@scripts/demo $(BINARY)
+
+test: lint
+	CGO_ENABLED=0 go build ./clock ./event ./tuner ./demux ./decision ./engine
+	go test -timeout 30m ./...
+
+lint: $(LINTER)
+	@scripts/setup test
+	go vet ./...
+	$(LINTER) run
+
+$(LINTER):
+	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
+
+FUZZTIME ?= 10s
+fuzz:
+	@scripts/setup build
+	@scripts/fuzz $(FUZZTIME)
+
+bench:
+	@scripts/setup test
+	go test -run '^$$' -bench . -benchtime 1s ./demux
+	go test -run '^$$' -bench . -benchtime 3x -timeout 60m ./acceptance
+
+clean:
+	rm -rf bin

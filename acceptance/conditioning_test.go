@@ -1,0 +1,390 @@
+package acceptance
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// An expectation is what a plant was asked to be.
+type expectation struct {
+	level       int
+	window      float64 // the Gap or Filler, in seconds
+	black       string  // the hash of a Filler picture
+	video       videoRules
+	videoModel  model
+	audioModel  model
+	audioPeriod float64
+}
+
+// videoRules read one codec's access units for the tests.
+type videoRules interface {
+	// entry returns the parameter sets of a closed random access point, or nil.
+	entry(unit []byte) []byte
+	// predicted reports whether a picture is of the type that alternates in Filler.
+	predicted(unit []byte) bool
+	// exit reports whether a picture may be the last before a switch.
+	exit(unit []byte) bool
+}
+
+func usual(level int, window float64) expectation {
+	return expectation{level, window, black480, mpeg2Rules{}, mainLevel, ac3Cable, 0.032}
+}
+
+type mpeg2Rules struct{}
+
+func after(unit []byte, code byte) []byte {
+	_, rest, _ := bytes.Cut(unit, []byte{0, 0, 1, code})
+	return rest
+}
+
+func (mpeg2Rules) entry(unit []byte) []byte {
+	gop := after(unit, 0xB8)
+	if !bytes.HasPrefix(unit, []byte{0, 0, 1, 0xB3}) || gop == nil || gop[3]&0x40 == 0 || after(gop, 0)[1]>>3&7 != 1 {
+		return nil
+	}
+	headers := slices.Clone(unit[:len(unit)-len(gop)])
+	headers[4], headers[5] = 0, headers[5]&0x0F // the width may change
+	return headers[:12+10]                      // with the sequence extension
+}
+
+func (mpeg2Rules) predicted(unit []byte) bool { return after(unit, 0)[1]>>3&7 == 2 }
+func (mpeg2Rules) exit(unit []byte) bool      { return bytes.HasSuffix(unit, []byte{0, 0, 1, 0xB7}) }
+
+// A member is one service of a content set.
+type member struct {
+	*wire
+	pcr  int
+	pids [2]int // video, audio
+}
+
+// members lists every service of a plant that has one channel, its own first.
+func members(t testing.TB, dir string) (all []member) {
+	t.Helper()
+	wires := readPlant(t, dir)
+	for _, name := range slices.Sorted(maps.Keys(wires)) {
+		w := wires[name]
+		for _, program := range slices.Sorted(maps.Keys(w.pmts)) {
+			pmt := w.pmts[program]
+			all = append(all, member{w, int(pmt.PCRPID), [2]int{int(pmt.ElementaryStreams[0].ElementaryPID), int(pmt.ElementaryStreams[1].ElementaryPID)}})
+		}
+	}
+	return all
+}
+
+// extent returns the presentation time that an Insertion Channel covers.
+func (m member) extent(kind int) [2]float64 {
+	list := m.pes[m.pids[kind]]
+	step := (m.when(list[len(list)-1].dts) - m.when(list[0].dts)) / float64(len(list)-1)
+	return [2]float64{m.when(list[0].pts), m.when(list[0].pts) + step*float64(len(list))}
+}
+
+// check reads a plant with one break of one set, and holds it to SCTE 138.
+func (e expectation) check(t *testing.T, dir string) {
+	t.Helper()
+	all := members(t, dir)
+	for _, m := range all {
+		checkTransport(t, m)
+		checkStamps(t, m, e.audioPeriod)
+	}
+	if e.level == 1 {
+		e.checkGaps(t, all)
+	} else {
+		e.checkFiller(t, all)
+	}
+}
+
+func checkTransport(t *testing.T, m member) {
+	t.Helper()
+	if m.rate != 38_810_700 && m.rate != 26_970_350 || m.nulls == 0 {
+		t.Errorf("%v b/s with %d null packets", m.rate, m.nulls)
+	}
+	var pcrs []int
+	for _, p := range m.pcrs[m.pcr] {
+		pcrs = append(pcrs, p.packet)
+		if off := m.when(p.value/300) + float64(p.value%300)/27e6 - m.time(p.packet); math.Abs(off) > 100e-9 {
+			t.Fatalf("the PCR in packet %d is off by %v s", p.packet, off)
+		}
+	}
+	repeats := func(what string, packets []int, limit float64) {
+		for i, p := range append(slices.Clone(packets), m.packets) {
+			if previous := append([]int{0}, packets...)[i]; m.time(p-previous) > limit {
+				t.Fatalf("no %s from %.3f s to %.3f s", what, m.time(previous), m.time(p))
+			}
+		}
+	}
+	repeats("PCR", pcrs, 0.040)
+	repeats("PAT", m.arrivals[0], 0.100)
+	tables := len(m.arrivals[0])
+	for program := range m.pmts {
+		repeats("PMT", m.arrivals[0x20+0x10*program], 0.400)
+		tables += len(m.arrivals[0x20+0x10*program])
+	}
+	if rate := float64(tables) / float64(m.packets) * m.rate; rate > 80_000 {
+		t.Errorf("the tables take %v b/s (clause 7)", rate)
+	}
+}
+
+// checkStamps wants one unit to a PES packet, on a regular grid.
+func checkStamps(t *testing.T, m member, audioPeriod float64) {
+	t.Helper()
+	for kind, pid := range m.pids {
+		list := m.pes[pid]
+		var shown []float64
+		for _, p := range list {
+			shown = append(shown, m.when(p.pts))
+		}
+		slices.Sort(shown)
+		period := []float64{shown[1] - shown[0], audioPeriod}[kind]
+		for i := 1; i < len(list); i++ {
+			if math.Abs(shown[i]-shown[i-1]-period) > 25e-6 || math.Abs(m.when(list[i].dts)-m.when(list[i-1].dts)-period) > 25e-6 {
+				t.Fatalf("PID %#x: the stamps are irregular at unit %d", pid, i)
+			}
+		}
+	}
+}
+
+func (e expectation) checkGaps(t *testing.T, all []member) {
+	t.Helper()
+	primary := all[0]
+	for kind, buffers := range []model{e.videoModel, e.audioModel} {
+		home := primary.pids[kind]
+		ads := slices.DeleteFunc(slices.Clone(all), func(m member) bool { return m.pids[kind] == home })
+		extent := ads[0].extent(kind)
+		out, in := primary.at(home, extent[0]), primary.at(home, extent[1])
+		before, first := []*pes{primary.pes[home][out-1]}, []*pes{primary.pes[home][out]}
+		last, resumed := []*pes{primary.pes[home][in-1]}, []*pes{primary.pes[home][in]}
+		paths := [][]leg{{{primary.wire, home, 0, len(primary.pes[home])}}}
+		for _, ad := range ads {
+			list := ad.pes[ad.pids[kind]]
+			if len(list) != in-out {
+				t.Fatalf("PID %#x has %d units for a slot of %d (8.7)", ad.pids[kind], len(list), in-out)
+			}
+			first, last = append(first, list[0]), append(last, list[len(list)-1])
+			paths = append(paths, []leg{{primary.wire, home, 0, out}, {ad.wire, ad.pids[kind], 0, len(list)}, {primary.wire, home, in, len(primary.pes[home])}})
+		}
+		e.checkGap(t, primary, kind, before, first)
+		e.checkGap(t, primary, kind, last, resumed)
+		for _, path := range paths {
+			if violation := buffers.walk(path); violation != "" {
+				t.Errorf("9.5: %s", violation)
+			}
+		}
+	}
+}
+
+func (e expectation) checkGap(t *testing.T, primary member, kind int, from, to []*pes) {
+	t.Helper()
+	opens := slices.MaxFunc(from, func(a, b *pes) int { return cmp.Compare(a.last(), b.last()) }).last() + 1
+	closes := slices.MinFunc(to, func(a, b *pes) int { return cmp.Compare(a.first(), b.first()) }).first()
+	if gap := primary.time(closes - opens); gap < e.window || gap > e.window+0.001 {
+		t.Errorf("9.3: the Gap at %.3f s lasts %.5f s, want %v", primary.time(opens), gap, e.window)
+	}
+	for _, p := range to {
+		if p.pts != to[0].pts || p.dts != to[0].dts {
+			t.Errorf("9.4: stamps differ after the Gap")
+		}
+		if sets := e.video.entry; kind == 0 && !bytes.Equal(sets(p.data), sets(primary.pes[primary.pids[0]][0].data)) || kind == 0 && sets(p.data) == nil {
+			t.Errorf("9.4: no closed entry with the same parameters after the Gap")
+		}
+	}
+	for _, p := range from {
+		if p.dts != from[0].dts || kind == 0 && !e.video.exit(p.data) {
+			t.Errorf("9.4: the last unit before the Gap is wrong")
+		}
+	}
+}
+
+// A filler is one stretch of Filler on one service, by video and audio.
+type filler struct {
+	member
+	from, to [2]int // PES packets
+}
+
+// findFiller finds a service's two Fillers by what they decode to.
+func (e expectation) findFiller(t *testing.T, m member) (found []filler) {
+	t.Helper()
+	decoded, samples := pictures(t, m.path, m.pids[0]), sound(t, m.path, m.pids[1])
+	for i := 0; i < len(decoded); i++ {
+		start := i
+		for i < len(decoded) && decoded[i].md5 == e.black {
+			i++
+		}
+		if i == start {
+			continue
+		}
+		f := filler{member: m, from: [2]int{start}, to: [2]int{i}}
+		begins := m.when(decoded[start].pts)
+		ends := begins + float64(i-start)*(m.when(decoded[start+1].pts)-begins)
+		// 8.2: the audio follows the video to within half a frame.
+		f.from[1], f.to[1] = m.at(m.pids[1], begins-e.audioPeriod/2+0.001), m.at(m.pids[1], ends-e.audioPeriod/2+0.001)
+		size := int(math.Round(e.audioPeriod * 48000))
+		if loudest := peak(samples[f.from[1]*size : f.to[1]*size]); loudest > 1.0/32768 {
+			t.Errorf("8.4: Filler on PID %#x peaks at %v", m.pids[1], loudest)
+		}
+		found = append(found, f)
+	}
+	if len(found) != 2 {
+		t.Fatalf("PID %#x has %d stretches of black", m.pids[0], len(found))
+	}
+	return found
+}
+
+func (f filler) units(kind int) []*pes { return f.pes[f.pids[kind]][f.from[kind]:f.to[kind]] }
+
+func (f filler) alignment() float64 { return f.time(max(f.units(0)[0].first(), f.units(1)[0].first())) }
+
+func (e expectation) checkFiller(t *testing.T, all []member) {
+	t.Helper()
+	var fillers [][]filler
+	for _, m := range all {
+		fillers = append(fillers, e.findFiller(t, m))
+	}
+	home := fillers[0]
+	sets := e.video.entry(all[0].pes[all[0].pids[0]][0].data)
+	for _, own := range fillers {
+		for n, f := range own {
+			e.checkOneFiller(t, f, home[n], sets)
+		}
+		for kind, buffers := range []model{e.videoModel, e.audioModel} {
+			if own[1].from[kind]-own[0].to[kind] != home[1].from[kind]-home[0].to[kind] {
+				t.Errorf("8.7: the ad on PID %#x is not as long as the default", own[0].pids[kind])
+			}
+			for _, tune := range []float64{0, e.window / 2, e.window} {
+				if violation := buffers.walk(retunes(home, own, kind, tune)); violation != "" {
+					t.Errorf("tuning in %v s: %s", tune, violation)
+				}
+			}
+		}
+	}
+}
+
+func (e expectation) checkOneFiller(t *testing.T, f, home filler, sets []byte) {
+	t.Helper()
+	video := f.units(0)
+	for i, p := range video {
+		if i%2 == 1 && !e.video.predicted(p.data) || i%2 == 0 && (sets == nil || !bytes.Equal(e.video.entry(p.data), sets)) {
+			t.Errorf("8.4: picture %d of the Filler is of the wrong type, or has other parameters", i)
+		}
+		if i%2 == 0 && f.time(p.first())-f.pcrBefore(f.pcr, p.first()) > 0.005 {
+			t.Errorf("8.4: no PCR in the 5 ms before picture %d of the Filler", i)
+		}
+	}
+	if rest := f.pes[f.pids[0]][f.to[0]:]; !e.video.exit(video[len(video)-1].data) || len(rest) > 0 && e.video.entry(rest[0].data) == nil {
+		t.Errorf("8.8: the Filler does not end its sequence, or no closed entry follows")
+	}
+	if math.Abs(f.alignment()-home.alignment()) > 0.035 {
+		t.Errorf("8.5: alignment points at %v and %v", f.alignment(), home.alignment())
+	}
+	for kind := range 2 {
+		lasts := func(f filler) float64 { return f.time(f.units(kind)[len(f.units(kind))-1].last()) - f.alignment() }
+		if lasts(f) < e.window || math.Abs(lasts(f)-lasts(home)) > 0.003 || kind == 0 && lasts(f) > e.window+0.020 {
+			t.Errorf("8.5: Filler on PID %#x is sent for %.4f s, and the Primary Channel's for %.4f", f.pids[kind], lasts(f), lasts(home))
+		}
+		if len(f.units(kind)) != len(home.units(kind)) {
+			t.Errorf("8.6: Filler on PID %#x has another presentation duration", f.pids[kind])
+		}
+	}
+}
+
+// retunes returns the path of a box that leaves once the first audio frame of
+// each Filler has come, and is deaf for the time that it takes to tune.
+func retunes(home, away []filler, kind int, tune float64) []leg {
+	starting := func(f filler, seconds float64) int {
+		list := f.pes[f.pids[kind]]
+		i, _ := slices.BinarySearchFunc(list, seconds, func(p *pes, s float64) int { return cmp.Compare(f.time(p.first()), s) })
+		return i
+	}
+	leaves := func(n int) float64 {
+		return max(home[n].time(home[n].units(1)[0].last()), away[n].time(away[n].units(1)[0].last()))
+	}
+	h, a := home[0], away[0]
+	return []leg{
+		{h.wire, h.pids[kind], 0, starting(h, leaves(0))},
+		{a.wire, a.pids[kind], starting(a, leaves(0)+tune), starting(a, leaves(1))},
+		{h.wire, h.pids[kind], starting(h, leaves(1)+tune), len(h.pes[h.pids[kind]])},
+	}
+}
+
+func TestBuiltInPlantsAreConditioned(t *testing.T) {
+	t.Parallel()
+	usual(0, 0.533).check(t, plant(t, "level0"))
+	usual(1, 0.010).check(t, plant(t, "level1"))
+	usual(1, 0.010).check(t, plant(t, "alternatives"))
+}
+
+// small is a short scenario with one break, for tests that vary its settings.
+func small(t testing.TB, level, rf int) string {
+	t.Helper()
+	return writeFile(t, "small.yaml", fmt.Appendf(nil, `
+duration: %ds
+video: {width: 352}
+channels:
+  - breaks:
+      - {at: 1.2s, level: %d, rf: %d, duration: 1.1s, ads: [{name: ad1}, {name: ad2}]}
+`, 6-2*level, level, rf))
+}
+
+func TestAnySettingsAreConditioned(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(138, 0))
+	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
+	for i := range 10 {
+		level := i % 2
+		e := usual(level, []float64{0.05 + 0.7*random.Float64(), 0.010 + 0.025*random.Float64()}[level])
+		e.window, e.black = math.Round(e.window*1e4)/1e4, blackHash(352, 480)
+		settings := []string{
+			fmt.Sprintf("%s=%vs", []string{"filler", "gap"}[level], e.window),
+			fmt.Sprint("clock.start=", ptsWrap-1-random.IntN(400_000)),
+			"audio.bitrate=" + pick("96k", "192k", "384k", "448k"), "video.bitrate=" + pick("1M", "2M", "7M"),
+			"modulation=" + pick("64-QAM", "256-QAM"), "pcr=" + pick("common", "service"), "clock.locked=" + pick("yes", "no"),
+		}
+		rf := 30 + random.IntN(2)*(1-level)
+		t.Run(fmt.Sprint(level, rf, settings), func(t *testing.T) {
+			dir := build(t, t.TempDir(), small(t, level, rf), settings...)
+			e.check(t, dir)
+			verdict := []string{"masked", "seamless"}[level]
+			run(t, dir, "--set", fmt.Sprintf("device.tune=%vs", e.window-0.003)).wantStory(t, "ad1 "+verdict+", back "+verdict)
+		})
+	}
+}
+
+func TestOtherToolsReadTheMultiplexes(t *testing.T) {
+	t.Parallel()
+	for _, scenario := range []string{"level0", "level1", "back-to-back"} {
+		for name, w := range readPlant(t, plant(t, scenario)) { // go-astits
+			if out := ffmpeg(t, "-xerror", "-err_detect", "+crccheck", "-probesize", "200M", "-analyzeduration", "40M",
+				"-i", w.path, "-map", "0", "-f", "null", "-"); out.stderr != "" {
+				t.Errorf("%s/%s: FFmpeg: %s", scenario, name, out.stderr)
+			}
+			if out := tool(t, "tsreport", "-b", w.path); strings.Contains(out.stdout+out.stderr, "###") || strings.Contains(out.stdout+out.stderr, "!!!") {
+				t.Errorf("%s/%s: tsreport: %s%s", scenario, name, out.stdout, out.stderr)
+			}
+			for program, pmt := range w.pmts {
+				wantGStreamerAgrees(t, w, program, int(pmt.ElementaryStreams[0].ElementaryPID))
+			}
+		}
+	}
+}
+
+func wantGStreamerAgrees(t *testing.T, w *wire, program, pid int) {
+	t.Helper()
+	video := filepath.Join(t.TempDir(), "video")
+	out := tool(t, "gst-launch-1.0", "--gst-debug=tsdemux:2,mpegts*:2", "filesrc", "location="+w.path,
+		"!", "tsdemux", fmt.Sprint("program-number=", program), "!", "video/mpeg;video/x-h264;video/x-h265", "!", "filesink", "location="+video)
+	var want []byte
+	for _, p := range w.pes[pid] {
+		want = append(want, p.data...)
+	}
+	if out.stderr != "" || strings.Contains(out.stdout, "WARNING") || !bytes.Equal(must(os.ReadFile(video)), want) {
+		t.Errorf("%s, program %d: tsdemux gives other video than go-astits, or complains: %s", w.path, program, out.stderr)
+	}
+}
