@@ -3,6 +3,7 @@
 package decision
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,6 +22,8 @@ type Candidate struct {
 type Choice struct {
 	Ad     string
 	Reason string
+	// Warning, if set, names a rule that could not be applied to the household.
+	Warning string
 }
 
 // An Engine chooses for one household.
@@ -30,17 +33,21 @@ type Engine struct {
 
 // Choose returns the first candidate whose rule the household meets.
 func (e *Engine) Choose(candidates []Candidate) Choice {
-	reason := "no rule matches " + e.Household.ID
+	choice := Choice{Ad: Default, Reason: "no rule matches " + e.Household.ID}
 	for _, c := range candidates {
 		matched, err := e.match(c.Rule)
 		if matched {
-			return Choice{c.Ad, fmt.Sprintf("%s matches %s", e.Household.ID, c.Rule)}
+			choice.Ad, choice.Reason = c.Ad, fmt.Sprintf("%s matches %s", e.Household.ID, c.Rule)
+			break
 		}
 		if err != nil {
-			reason += fmt.Sprintf("; for %s, %v", c.Ad, err)
+			choice.Reason += fmt.Sprintf("; for %s, %v", c.Ad, err)
+		}
+		if err != nil && !errors.Is(err, errNoAttribute) {
+			choice.Warning = fmt.Sprintf("the rule for %s cannot be applied to %s: %v", c.Ad, e.Household.ID, err)
 		}
 	}
-	return Choice{Default, reason}
+	return choice
 }
 
 func (e *Engine) match(text string) (bool, error) {
@@ -58,8 +65,8 @@ type Pick []string
 func (p Pick) Choose(candidates []Candidate) Choice {
 	for _, name := range p {
 		if name == Default || slices.ContainsFunc(candidates, func(c Candidate) bool { return c.Ad == name }) {
-			return Choice{name, "picked by name"}
+			return Choice{Ad: name, Reason: "picked by name"}
 		}
 	}
-	return Choice{Default, "the set does not offer " + strings.Join(p, " or ")}
+	return Choice{Ad: Default, Reason: "the set does not offer " + strings.Join(p, " or ")}
 }

@@ -15,12 +15,13 @@ var home = decision.Household{ID: "home", Attributes: map[string]decision.Value{
 
 func ExampleEngine_Choose() {
 	engine := decision.Engine{Household: home}
-	fmt.Println(engine.Choose([]decision.Candidate{
+	choice := engine.Choose([]decision.Candidate{
 		{Ad: "yachts", Rule: "income > 500000"},
 		{Ad: "biscuits", Rule: `"dog" in pets`},
 		{Ad: "anyone", Rule: "true"},
-	}))
-	// Output: {biscuits home matches "dog" in pets}
+	})
+	fmt.Println(choice.Ad, "because", choice.Reason)
+	// Output: biscuits because home matches "dog" in pets
 }
 
 func TestRules(t *testing.T) {
@@ -31,6 +32,7 @@ func TestRules(t *testing.T) {
 		`len(pets) == 1`:                  "home matches",
 		`not owner`:                       "no rule matches home",
 		`not (region == "north")`:         `has no attribute "region"`,
+		`zip != 2134`:                     "mismatched types",
 		`zip > 5`:                         "invalid operation",
 		`zip`:                             "bool",
 		`income >`:                        "at character",
@@ -42,7 +44,8 @@ func TestRules(t *testing.T) {
 	} {
 		engine := decision.Engine{Household: home}
 		got := engine.Choose([]decision.Candidate{{Ad: "ad", Rule: rule}})
-		if !strings.Contains(got.Reason, want) || (got.Ad == "ad") != (want == "home matches") {
+		if !strings.Contains(got.Reason, want) || (got.Ad == "ad") != (want == "home matches") ||
+			(got.Warning == "") != strings.Contains("home matches, no rule matches home, has no attribute \"region\"", want) {
 			t.Errorf("%.40s: %+v, want %q", rule, got, want)
 		}
 	}

@@ -22,7 +22,7 @@ var functions = []string{"len", "lower", "upper", "abs", "min", "max"}
 
 // A Rule is a condition on a household's attributes, in the expr language.
 type Rule struct {
-	program    *vm.Program
+	text       string
 	attributes []string
 }
 
@@ -39,17 +39,24 @@ func CompileRule(text string) (*Rule, error) {
 	if ast.Walk(&tree.Node, &v); v.err != nil {
 		return nil, v.err
 	}
+	r := &Rule{text, v.attributes}
+	if _, err := r.compile(); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+func (r *Rule) compile(options ...expr.Option) (*vm.Program, error) {
 	// An attribute may be called "type" or "count", like one of expr's functions.
-	options := []expr.Option{expr.AsBool(), expr.DisableAllBuiltins()}
+	options = append(options, expr.AsBool(), expr.DisableAllBuiltins())
 	for _, name := range functions {
 		options = append(options, expr.EnableBuiltin(name))
 	}
-	program, err := expr.Compile(text, options...)
-	if err != nil {
-		return nil, plain(err)
-	}
-	return &Rule{program, v.attributes}, nil
+	program, err := expr.Compile(r.text, options...)
+	return program, plain(err)
 }
+
+var errNoAttribute = errors.New("has no attribute")
 
 // Match reports whether h meets the rule. It is an error, and so never a
 // match, if h lacks an attribute that the rule names or has one of the wrong type.
@@ -58,15 +65,16 @@ func (r *Rule) Match(h Household) (bool, error) {
 	for _, name := range r.attributes {
 		value := h.Attributes[name]
 		if value == nil {
-			return false, fmt.Errorf("%s has no attribute %q", h.ID, name)
+			return false, fmt.Errorf("%s %w %q", h.ID, errNoAttribute, name)
 		}
 		env[name] = value.operand()
 	}
-	result, err := expr.Run(r.program, env)
+	program, err := r.compile(expr.Env(env))
 	if err != nil {
-		return false, plain(err)
+		return false, err
 	}
-	return result == true, nil
+	result, err := expr.Run(program, env)
+	return result == true, plain(err)
 }
 
 // vetting collects a rule's attributes and refuses what could run away.

@@ -7,6 +7,7 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/ts"
@@ -65,7 +66,9 @@ func (e *Engine) decide(set *contentSet, level Level) (ad string, to Place) {
 				places[m.Name] = e.locate(m)
 			}
 		}
-		choice = e.cfg.Decider.Choose(candidates)
+		if choice = e.cfg.Decider.Choose(candidates); choice.Warning != "" {
+			e.cfg.Log.Emit(event.Warning(choice.Warning))
+		}
 	}
 	to, offered := places[choice.Ad]
 	if !offered {

@@ -123,7 +123,7 @@ func (b *builder) syntaxError(err error, text string) error {
 	if lines := strings.Split(text, "\n"); at.Line >= 1 && at.Line <= len(lines) {
 		switch line := lines[at.Line-1]; {
 		case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
-			hint = "; indent with spaces, not tabs"
+			return at.Errorf("this line begins with a tab; indent with spaces")
 		case strings.ContainsAny(line, `"'!`), strings.Count(line, ": ") > 1:
 			hint = "; put 'single quotes' round a whole value that holds a quotation mark or a colon"
 		}

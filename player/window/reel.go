@@ -14,6 +14,8 @@ const (
 	// sound device's buffers, the deinterlacer, and a slow picture.
 	lookahead = 250 * clock.Millisecond
 	boxStep   = 10 * clock.Millisecond
+	// usualFrame lets sound begin a little before the first picture.
+	usualFrame = 40 * clock.Millisecond
 	// maxLines is the tallest picture that is uploaded; taller ones are halved.
 	maxLines = 1080
 )
@@ -42,6 +44,7 @@ type reel struct {
 	mu        sync.Mutex
 	playhead  clock.Ticks
 	reached   clock.Ticks // by the box
+	begun     bool        // something has been presented
 	finished  bool
 	err       error
 	pictures  []*picture
@@ -84,7 +87,19 @@ func (r *reel) run(ctx context.Context) {
 func (r *reel) wanted() clock.Ticks {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if !r.begun {
+		return clock.Never
+	}
 	return r.playhead + lookahead
+}
+
+// begin skips the wait for the first picture or sound.
+func (r *reel) begin(at clock.Ticks) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !r.begun {
+		r.begun, r.playhead = true, max(r.playhead, at-usualFrame)
+	}
 }
 
 func (r *reel) wait(ctx context.Context) {
@@ -131,6 +146,7 @@ func (r *reel) publish(now clock.Ticks, state panel, more bool, err error) {
 
 // Show implements [player.Output].
 func (r *reel) Show(at clock.Ticks, img *image.RGBA, aspect float64) {
+	r.begin(at)
 	p := new(picture)
 	r.mu.Lock()
 	if n := len(r.spare); n > 0 {
@@ -148,7 +164,10 @@ func (r *reel) Show(at clock.Ticks, img *image.RGBA, aspect float64) {
 }
 
 // Sound implements [player.Output].
-func (r *reel) Sound(at clock.Ticks, samples []float32) { r.sound.write(at, samples) }
+func (r *reel) Sound(at clock.Ticks, samples []float32) {
+	r.begin(at)
+	r.sound.write(at, samples)
+}
 
 // seek moves the playhead toward an instant. It returns where it got to, and
 // whether that is the end.
@@ -164,7 +183,7 @@ func (r *reel) seek(to clock.Ticks) (clock.Ticks, bool) {
 	for len(r.panels) > 1 && r.panels[1].at <= r.playhead {
 		r.panels = r.panels[1:]
 	}
-	return r.playhead, r.finished && r.playhead == r.reached
+	return r.playhead, r.finished && r.playhead >= r.reached
 }
 
 // at returns the panel for the playhead, and the picture if there is a new one.
