@@ -1,5 +1,5 @@
-// Package assets holds what is built into stb-sim: scenarios, households and
-// starter files. They are small texts; all demo media is generated.
+// Package assets holds what is built into stb-sim: scenarios, device profiles,
+// households and starter files. They are small texts; all demo media is generated.
 package assets
 
 import (
@@ -8,18 +8,24 @@ import (
 	"strings"
 )
 
-//go:embed scenarios/*.yaml
-var scenarios embed.FS
+//go:embed households.yaml scenarios examples devices
+var files embed.FS
 
-//go:embed households.yaml
-var households string
+// A Shelf is one kind of built-in file.
+type Shelf string
 
-//go:embed starter-scenario.yaml
-var starterScenario string
+// The shelves.
+const (
+	// Scenarios can be played by name.
+	Scenarios Shelf = "scenarios"
+	// Examples are scenarios to copy and edit. Some need the user's own files.
+	Examples Shelf = "examples"
+	Devices  Shelf = "devices"
+)
 
-// ScenarioNames lists the built-in scenarios in alphabetical order.
-func ScenarioNames() []string {
-	entries, _ := fs.ReadDir(scenarios, "scenarios") // embedded, so it cannot fail
+// Names lists the shelf in alphabetical order.
+func (s Shelf) Names() []string {
+	entries, _ := fs.ReadDir(files, string(s)) // an unknown shelf is empty
 	names := make([]string, len(entries))
 	for i, e := range entries {
 		names[i] = strings.TrimSuffix(e.Name(), ".yaml")
@@ -27,14 +33,14 @@ func ScenarioNames() []string {
 	return names
 }
 
-// Scenario returns the text of a built-in scenario.
-func Scenario(name string) (text string, ok bool) {
-	data, err := scenarios.ReadFile("scenarios/" + name + ".yaml")
+// Text returns one of the shelf's files.
+func (s Shelf) Text(name string) (text string, ok bool) {
+	data, err := files.ReadFile(string(s) + "/" + name + ".yaml")
 	return string(data), err == nil
 }
 
 // Households returns the text of the built-in household file.
-func Households() string { return households }
-
-// StarterScenario returns a commented scenario to begin from.
-func StarterScenario() string { return starterScenario }
+func Households() string {
+	data, _ := files.ReadFile("households.yaml") // embedded, so it cannot fail
+	return string(data)
+}

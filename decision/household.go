@@ -41,7 +41,14 @@ func (v List) String() string {
 	return "[" + strings.Join(items, ", ") + "]"
 }
 
-func (v Text) operand() any   { return string(v) }
-func (v Number) operand() any { return float64(v) }
-func (v Flag) operand() any   { return bool(v) }
-func (v List) operand() any   { return []string(v) }
+func (v Text) operand() any { return string(v) }
+func (v Flag) operand() any { return bool(v) }
+func (v List) operand() any { return []string(v) }
+
+// A whole number is an int, so that % works on it.
+func (v Number) operand() any {
+	if whole := int(v); Number(whole) == v {
+		return whole
+	}
+	return float64(v)
+}

@@ -19,6 +19,8 @@ type (
 	Program = ts.Program
 	// Codec names a codec as settings do: "mpeg2", "ac3".
 	Codec = codec.ID
+	// Splice is the splicing fields of an adaptation field (ITU-T J.189, 4.2).
+	Splice = ts.Splice
 )
 
 // NoPID is the value of an empty register.
@@ -46,9 +48,9 @@ type Stream struct {
 type Decoders interface {
 	// Write takes the payload of one packet. It must copy whatever it keeps.
 	Write(r Register, c *Chunk)
-	// SetClock is called at each PCR. jumped is set if the program's clock has
-	// moved to a new time base.
-	SetClock(base clock.Base, jumped bool)
+	// SetClock is called at each PCR. The jump is zero unless the program's
+	// clock has moved to a new time base.
+	SetClock(base clock.Base, jump ClockJumped)
 	// Interrupt says that the registers were cleared and the clock is lost.
 	Interrupt()
 }
@@ -59,6 +61,8 @@ type Config struct {
 	Log      *event.Log
 	Decoders Decoders
 	LoadTime clock.Ticks // from Load until the register holds its new value
+	// Unlabelled gives the codecs of streams that their PMT does not identify.
+	Unlabelled map[PID]Codec
 }
 
 // A Demux sorts the tuner's packets.
@@ -68,6 +72,7 @@ type Demux struct {
 	pes       [2]pesReader // for Video and Audio
 	sections  ts.SectionReader
 	onTrigger func(section []byte)
+	onSplice  func(Register, Splice)
 	tables    tables
 	recovery  recovery
 }
@@ -80,8 +85,8 @@ type register struct {
 
 // New returns a Demux with empty registers.
 func New(cfg Config) *Demux {
-	d := &Demux{cfg: cfg, onTrigger: func([]byte) {}}
-	d.tables.log = cfg.Log
+	d := &Demux{cfg: cfg, onTrigger: func([]byte) {}, onSplice: func(Register, Splice) {}}
+	d.tables.log, d.tables.unlabelled = cfg.Log, cfg.Unlabelled
 	d.reset()
 	return d
 }
@@ -89,6 +94,10 @@ func New(cfg Config) *Demux {
 // OnTrigger names the function that takes each section which the Trigger
 // register passes. It must copy whatever it keeps.
 func (d *Demux) OnTrigger(take func(section []byte)) { d.onTrigger = take }
+
+// OnSplice names the function that is told of each video or audio packet with
+// a splice_countdown, once the decoders have had it.
+func (d *Demux) OnSplice(take func(Register, Splice)) { d.onSplice = take }
 
 // Clear empties the registers and forgets the tables and the clock, as before
 // a retune.
@@ -172,6 +181,9 @@ func (d *Demux) pass(r Register, p *Packet) {
 		if chunk, fault = d.pes[r].read(p); chunk != nil {
 			chunk.Stream = reg.Stream
 			d.cfg.Decoders.Write(r, chunk)
+		}
+		if splice, ok := p.Splice(); ok {
+			d.onSplice(r, splice)
 		}
 	}
 	if fault != noFault {

@@ -32,8 +32,8 @@ func (b *bench) Write(_ demux.Register, c *demux.Chunk) {
 	}
 }
 
-func (b *bench) SetClock(_ clock.Base, jumped bool) {
-	if jumped {
+func (b *bench) SetClock(_ clock.Base, jump demux.ClockJumped) {
+	if jump.By != 0 {
 		b.told = append(b.told, "jump")
 	}
 }

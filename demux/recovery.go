@@ -39,8 +39,10 @@ func (d *Demux) recover(p *Packet) {
 		pcr = r.base.STC(now).Add(drift / loopGain)
 	}
 	r.base, r.locked = clock.BaseAt(pcr, now), true
+	var jump ClockJumped
 	if jumped {
-		d.cfg.Log.Emit(ClockJumped{drift, p.Discontinuity()})
+		jump = ClockJumped{drift, p.Discontinuity()}
+		d.cfg.Log.Emit(jump)
 	}
-	d.cfg.Decoders.SetClock(r.base, jumped)
+	d.cfg.Decoders.SetClock(r.base, jump)
 }

@@ -18,15 +18,16 @@ type Service struct {
 	Streams [3]Stream // indexed by Register
 }
 
-// ParseService reads the Service from one PMT section.
-func ParseService(section []byte) (Service, error) {
-	s, err := ts.ParseSection(section)
-	if err != nil {
-		return Service{}, err
-	}
-	pmt, err := ts.ParsePMT(s)
-	if err != nil {
-		return Service{}, err
+// PMT is a program map table.
+type PMT = ts.PMT
+
+// ServiceOf picks the streams that a set-top presents. Unlabelled is as in Config.
+func ServiceOf(pmt PMT, unlabelled map[PID]Codec) Service {
+	pmt.Streams = slices.Clone(pmt.Streams)
+	for i, s := range pmt.Streams {
+		if c := codec.Lookup(unlabelled[s.PID]); c != nil && codec.Identify(s, pmt.Descriptors) == nil {
+			pmt.Streams[i] = c.Stream(s.PID)
+		}
 	}
 	service := Service{pmt.Program, pmt.PCR, [3]Stream{{PID: NoPID}, {PID: NoPID}, {PID: NoPID}}}
 	for r, kind := range [...]codec.Kind{Video: codec.Video, Audio: codec.Audio} {
@@ -37,7 +38,7 @@ func ParseService(section []byte) (Service, error) {
 	if i := slices.IndexFunc(pmt.Streams, signalling.Carries); i >= 0 {
 		service.Streams[Trigger].PID = pmt.Streams[i].PID
 	}
-	return service, nil
+	return service
 }
 
 // WatchProgram follows the PAT to a program's PMT, and calls found with the
@@ -50,11 +51,12 @@ func (d *Demux) WatchProgram(program Program, found func(Service)) {
 // tables follows one program. It tells a change by a section's bytes, since
 // multiplexers do not always step version_number.
 type tables struct {
-	log      *event.Log
-	program  Program
-	found    func(Service)
-	pmtPID   PID
-	pat, pmt table
+	log        *event.Log
+	unlabelled map[PID]Codec
+	program    Program
+	found      func(Service)
+	pmtPID     PID
+	pat, pmt   table
 }
 
 type table struct {
@@ -62,7 +64,7 @@ type table struct {
 	last   []byte
 }
 
-func (t *tables) stop() { *t = tables{log: t.log, pmtPID: NoPID} }
+func (t *tables) stop() { *t = tables{log: t.log, unlabelled: t.unlabelled, pmtPID: NoPID} }
 
 func (t *tables) write(pid PID, p *Packet) {
 	switch {
@@ -109,12 +111,13 @@ func (t *tables) readPMT(section []byte) {
 	if ts.TableID(section[0]) != ts.TablePMT {
 		return
 	}
-	if s, ok := t.current(&t.pmt, t.pmtPID, section); !ok || Program(s.Extension) != t.program {
+	s, ok := t.current(&t.pmt, t.pmtPID, section)
+	if !ok || Program(s.Extension) != t.program {
 		return
 	}
-	if service, err := ParseService(section); err != nil {
+	if pmt, err := ts.ParsePMT(s); err != nil {
 		t.log.Emit(Damage{t.pmtPID, BadHeader})
 	} else {
-		t.found(service)
+		t.found(ServiceOf(pmt, t.unlabelled))
 	}
 }

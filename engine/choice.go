@@ -28,6 +28,9 @@ func (e *Engine) reach(set *contentSet, p Point) {
 	if ad != decision.Default || e.ad != decision.Default {
 		e.switchTo(ad, to, p)
 	}
+	if ad != decision.Default {
+		e.setBackstop(p.estimate(set.closes))
+	}
 }
 
 // untriggered acts when a set has begun and no trigger has been heard for it.
@@ -66,7 +69,9 @@ func (e *Engine) decide(set *contentSet, level Level) (ad string, to Place) {
 				places[m.Name] = e.locate(m)
 			}
 		}
-		if choice = e.cfg.Decider.Choose(candidates); choice.Warning != "" {
+		if len(candidates) == 0 && len(set.criteria.Members) > 0 {
+			choice.Reason = "the box can reach none of the set's ads"
+		} else if choice = e.cfg.Decider.Choose(candidates); choice.Warning != "" {
 			e.cfg.Log.Emit(event.Warning(choice.Warning))
 		}
 	}

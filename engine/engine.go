@@ -20,6 +20,15 @@ const (
 	Level1 = signalling.Level1 // a PID swap inside a Gap
 )
 
+// A TriggerMode says which Trigger Signal a box obeys (SCTE 138, A.5.2).
+type TriggerMode = signalling.TriggerMode
+
+// The trigger modes.
+const (
+	BySTC       = signalling.BySTC       // a packet that names a system clock value
+	ByCountdown = signalling.ByCountdown // splice_countdown in the video and audio
+)
+
 // Tuner is what the engine needs of a [tuner.Tuner].
 type Tuner interface {
 	Has(rf tuner.RF) bool
@@ -69,10 +78,11 @@ type Config struct {
 	Demux   Demux
 	Decider Decider
 	Levels  []Level // at which this box can switch
+	Trigger TriggerMode
 }
 
-// An Engine steers one box. Give it the Trigger register's sections through
-// ReadSection.
+// An Engine steers one box. Give it the demultiplexer's sections through
+// ReadSection, and its splicing fields through ReadSplice.
 type Engine struct {
 	cfg Config
 
@@ -83,7 +93,7 @@ type Engine struct {
 	ad      string      // what is on there: decision.Default at home
 
 	sets     map[signalling.Slot]*contentSet
-	pending  [2]*clock.Timer // the video and audio halves of a Level 1 Switch
+	pending  [2]pendingLoad // the video and audio halves of a Level 1 Switch
 	backstop *clock.Timer
 }
 

@@ -52,7 +52,7 @@ var channel = engine.Channel{Number: 7, RF: 30, Program: 1, Known: &demux.Servic
 	Program: 1, PCR: 0x31, Streams: [3]demux.Stream{{PID: 0x31, Codec: "mpeg2"}, {PID: 0x34, Codec: "ac3"}, {PID: 0x3A}},
 }}
 
-func newBench() *bench {
+func newBench(mode engine.TriggerMode) *bench {
 	b := new(bench)
 	log := event.NewLog(&b.Virtual)
 	log.Attach(func(_ clock.Ticks, e event.Event) {
@@ -62,28 +62,52 @@ func newBench() *bench {
 	})
 	b.Engine = engine.New(engine.Config{
 		Clock: &b.Virtual, Log: log, Tuner: fakeTuner{b}, Demux: fakeDemux{b},
-		Decider: decision.Pick{"ad"}, Levels: []engine.Level{engine.Level0, engine.Level1},
+		Decider: decision.Pick{"ad"}, Levels: []engine.Level{engine.Level0, engine.Level1}, Trigger: mode,
 	})
 	b.PowerOn(channel)
 	return b
 }
 
+// The break has one five-second set, whose first picture is at 3.3 s.
+func header(level engine.Level, set uint8) signalling.Header {
+	return signalling.Header{Slot: signalling.Slot{Set: set}, Level: level, Sets: 1, Window: 10 * ms}
+}
+
+func cuts(set uint8) (c signalling.Cuts) {
+	for r := range c {
+		c[r].Out = (3300 + 5000*clock.PTS(set)) * 90
+		c[r].In = c[r].Out
+	}
+	return c
+}
+
 func criteria(level engine.Level, rf tuner.RF) signalling.Criteria {
-	return signalling.Criteria{Level: level, Start: 3300 * 90, Members: []signalling.Member{{
+	return signalling.Criteria{Header: header(level, 0), Opens: cuts(0), Closes: cuts(1), Members: []signalling.Member{{
 		Name: "ad", RF: rf, Program: 2, PCR: 0x41, Trigger: 0x3A,
 		Video: signalling.Component{Type: 0x02, PID: 0x41}, Audio: signalling.Component{Type: 0x81, PID: 0x44},
 	}}}
 }
 
-// trigger names the point at 3 s that opens a five-second set, or the one that closes it.
 func trigger(level engine.Level, set uint8) signalling.Trigger {
-	point := func(at clock.PTS) signalling.Point {
-		shift := 5000 * clock.PTS(set)
-		return signalling.Point{Switch: ((at + shift) * 90).STC(), Out: (3300 + shift) * 90, In: (3300 + shift) * 90}
+	video := clock.STC((3000 + 5000*clock.Ticks(set)) * ms)
+	return signalling.Trigger{Header: header(level, set), Cuts: cuts(set), Switch: [2]clock.STC{video, video.Add(250 * ms * clock.Ticks(level))}}
+}
+
+func TestCountdownGoesByTheMarksAlone(t *testing.T) {
+	b := newBench(engine.ByCountdown)
+	b.ReadSection(criteria(1, 0).Section())
+	b.ReadSection(trigger(1, 0).Section())
+	mark := func(at clock.Ticks, r demux.Register, countdown int8, next clock.PTS) {
+		b.At(at*ms, func() { b.ReadSplice(r, demux.Splice{Countdown: countdown, Seamless: true, NextDTS: next * 90}) })
 	}
-	return signalling.Trigger{
-		Slot: signalling.Slot{Set: set}, Level: level, Sets: 1, Window: 10 * ms, End: 8300 * 90,
-		Video: point(3000), Audio: point(3000 + 250*clock.PTS(level)),
+	mark(2500, demux.Video, 0, 2767) // a splicing point that opens no set
+	mark(3009, demux.Video, 1, 3267)
+	mark(3010, demux.Video, 0, 3267)
+	mark(3260, demux.Audio, 0, 3300)
+	mark(8020, demux.Video, 0, 8267) // and the audio's is lost
+	b.Advance(20 * clock.Second)
+	if want := []string{"3010 video 41", "3260 audio 44", "8020 video 31", "8300 audio 34"}; !slices.Equal(b.commands, want) {
+		t.Errorf("got %q\nwant %q", b.commands, want)
 	}
 }
 
@@ -114,7 +138,7 @@ func TestCommands(t *testing.T) {
 		"Level 1 stays in its multiplex":     {heard{1000: criteria(1, 31), 2000: trigger(1, 0)}, nil},
 		"an RF channel that is not on cable": {heard{1000: criteria(0, 99), 2000: trigger(0, 0)}, nil},
 	} {
-		b := newBench()
+		b := newBench(engine.BySTC)
 		for at, m := range c.heard {
 			b.At(at*ms, func() { b.ReadSection(m.Section()) })
 		}

@@ -49,7 +49,10 @@ func (e Switching) String() string {
 }
 
 // Connected is emitted when the destination's packets can reach one decoder.
-type Connected struct{ Register demux.Register }
+type Connected struct {
+	Register demux.Register
+	Signal   clock.Ticks // its Signaled Switch Point
+}
 
 func (e Connected) String() string { return fmt.Sprintf("the %v has switched", e.Register) }
 

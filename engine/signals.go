@@ -4,6 +4,7 @@ import (
 	"maps"
 
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 )
 
@@ -11,21 +12,23 @@ const (
 	// A box that has been on the channel this long before a set begins should
 	// have heard its trigger. One that has not was simply too late for it.
 	fairNotice = clock.Second
-	// Messages are repeated. After this long without one, a slot's number is
-	// taken to name a new set.
+	// Messages are repeated, and a set is forgotten this long after its last.
 	setMemory = 10 * clock.Second
 	// maxSets bounds what a stream can make the box remember.
 	maxSets = 256
 )
 
-// A contentSet is what the box has heard about one slot.
+// A contentSet is what the box has heard about one slot. The slot that closes
+// a break has no criteria.
 type contentSet struct {
 	slot     signalling.Slot
 	criteria *signalling.Criteria
-	heard    clock.Ticks
-	timer    *clock.Timer // for the switch point or, until that is known, for missing it
-	armed    bool         // the trigger has come
-	over     bool         // the moment to switch has passed
+	// opens and closes are the points at its two ends, without their switch times.
+	opens, closes Point
+	heard         clock.Ticks
+	timer         *clock.Timer // for the switch point or, until that is known, for missing it
+	armed         bool         // the trigger has come
+	over          bool         // the moment to switch has passed
 }
 
 // ReadSection takes one section from the Trigger register.
@@ -35,22 +38,39 @@ func (e *Engine) ReadSection(section []byte) {
 		e.cfg.Log.Warnf("ignored a message on the trigger PID: %v", err)
 		return
 	}
-	base, locked := e.cfg.Demux.Clock()
-	if !locked {
+	if _, locked := e.cfg.Demux.Clock(); !locked {
 		return // its times mean nothing yet, and it will be repeated
 	}
-	when := func(stc clock.STC) clock.Ticks { return base.When(stc, e.cfg.Clock.Now()) }
 	switch m := message.(type) {
 	case signalling.Criteria:
-		e.hearCriteria(m, when(m.Start.STC()))
+		e.hearCriteria(m)
 	case signalling.Trigger:
-		e.hearTrigger(m, when)
+		if e.cfg.Trigger == BySTC {
+			e.hearTrigger(m)
+		}
 	}
 }
 
-func (e *Engine) hearCriteria(c signalling.Criteria, start clock.Ticks) {
-	set := e.set(c.Slot)
-	if set == nil {
+// when returns the instant at which the program's clock reads stc.
+func (e *Engine) when(stc clock.STC) clock.Ticks {
+	base, _ := e.cfg.Demux.Clock()
+	return base.When(stc, e.cfg.Clock.Now())
+}
+
+func (e *Engine) point(h signalling.Header, cuts signalling.Cuts) Point {
+	p := Point{Level: h.Level, Window: h.Window, closes: h.Set >= h.Sets}
+	for r, cut := range cuts {
+		p.Streams[r].Filler = clock.Span{From: e.when(cut.Out.STC()), To: e.when(cut.In.STC())}
+	}
+	return p
+}
+
+func (e *Engine) hearCriteria(c signalling.Criteria) {
+	following := c.Header
+	following.Set++
+	opens, closes := e.point(c.Header, c.Opens), e.point(following, c.Closes)
+	set, next := e.set(c.Slot, opens), e.set(following.Slot, closes)
+	if set == nil || next == nil {
 		return
 	}
 	for i := range c.Members {
@@ -58,31 +78,45 @@ func (e *Engine) hearCriteria(c signalling.Criteria, start clock.Ticks) {
 			c.Members[i].RF = e.at.RF
 		}
 	}
-	set.criteria = &c
+	set.criteria, set.closes = &c, closes
 	if set.timer == nil {
+		start := set.opens.Streams[demux.Video].Filler.To
 		set.timer = e.cfg.Clock.At(start, func() { e.untriggered(set, start) })
 	}
 }
 
-func (e *Engine) hearTrigger(t signalling.Trigger, when func(clock.STC) clock.Ticks) {
-	set := e.set(t.Slot)
-	if set == nil || set.armed || set.over {
-		return
+func (e *Engine) hearTrigger(t signalling.Trigger) {
+	p := e.point(t.Header, t.Cuts)
+	if set := e.set(t.Slot, p); set != nil {
+		for r, stc := range t.Switch {
+			p.Streams[r].Switch = e.when(stc)
+		}
+		e.arm(set, p)
 	}
-	p := Point{Level: t.Level, Window: t.Window, end: when(t.End.STC()), closes: t.Closes()}
-	for r, s := range []signalling.Point{t.Video, t.Audio} {
-		p.Streams[r] = Timing{when(s.Switch), clock.Span{From: when(s.Out.STC()), To: when(s.In.STC())}}
+}
+
+// arm sets the timer for a switch point, the first time that it is heard of.
+func (e *Engine) arm(set *contentSet, p Point) {
+	if set.armed || set.over {
+		return
 	}
 	e.cfg.Log.Emit(Triggered{p})
 	set.timer.Stop()
 	set.armed, set.timer = true, e.cfg.Clock.At(p.First(), func() { e.reach(set, p) })
 }
 
-// set returns the record of a slot, or nil if there is no room for it.
-func (e *Engine) set(slot signalling.Slot) *contentSet {
+// set returns the record of the slot that opens at a point, or nil if there is
+// no room for it. A stream that is played in a loop uses each slot again.
+func (e *Engine) set(slot signalling.Slot, opens Point) *contentSet {
 	now := e.cfg.Clock.Now()
-	maps.DeleteFunc(e.sets, func(_ signalling.Slot, s *contentSet) bool { return s.over && now-s.heard > setMemory })
+	maps.DeleteFunc(e.sets, func(_ signalling.Slot, s *contentSet) bool {
+		return (s.over || s.timer == nil) && now-s.heard > setMemory
+	})
 	set := e.sets[slot]
+	if set != nil && (opens.Streams[demux.Video].Filler.From-set.opens.Streams[demux.Video].Filler.From).Abs() > clock.Second {
+		set.timer.Stop()
+		set = nil
+	}
 	if set == nil {
 		if e.sets == nil || len(e.sets) >= maxSets {
 			return nil
@@ -90,6 +124,6 @@ func (e *Engine) set(slot signalling.Slot) *contentSet {
 		set = &contentSet{slot: slot}
 		e.sets[slot] = set
 	}
-	set.heard = now
+	set.opens, set.heard = opens, now
 	return set
 }

@@ -7,8 +7,8 @@ import (
 )
 
 // backstopGrace is how long a box waits past the switch point that it expects
-// before it goes home untriggered. Switch points follow the audio frames, so
-// one may fall up to a frame later than the pictures suggest.
+// before it goes home untriggered. A head-end need not send every set with the
+// same lead.
 const backstopGrace = 45 * clock.Millisecond
 
 // A Point is a pair of Signaled Switch Points, in virtual time.
@@ -17,8 +17,7 @@ type Point struct {
 	Streams [2]Timing   // indexed by demux.Video and demux.Audio
 	Window  clock.Ticks // how long the Gap or Filler is transmitted
 
-	end    clock.Ticks // when the pictures of the set that opens here end
-	closes bool
+	closes bool // it ends the break
 }
 
 // Timing places a switch in one elementary stream.
@@ -35,13 +34,22 @@ func (p Point) First() clock.Ticks {
 	return min(p.Streams[demux.Video].Switch, p.Streams[demux.Audio].Switch)
 }
 
-// following estimates the point at the end of the set that p opens.
-func (p Point) following() Point {
-	shift := p.end - p.Streams[demux.Video].Filler.From
+// estimate times another point by this one, which has the same leads.
+func (p Point) estimate(other Point) Point {
 	for r, t := range p.Streams {
-		p.Streams[r] = Timing{t.Switch + shift, clock.Span{From: t.Filler.From + shift, To: t.Filler.To + shift}}
+		by := demux.Register(r)
+		if p.Level == Level0 {
+			by = demux.Audio
+		}
+		other.Streams[r].Switch = t.Switch + other.Streams[by].Filler.From - p.Streams[by].Filler.From
 	}
-	return p
+	return other
+}
+
+// A pendingLoad is a register that is waiting for its switch point.
+type pendingLoad struct {
+	timer *clock.Timer
+	load  func(signal clock.Ticks)
 }
 
 // switchTo takes the box to an ad, or home.
@@ -56,22 +64,19 @@ func (e *Engine) switchTo(ad string, to Place, p Point) {
 	e.ad, e.at = ad, to
 	e.cfg.Log.Emit(s)
 	if retune {
-		e.retune(to)
+		e.retune(to, p.First())
 	} else {
 		e.swap(s)
-	}
-	if ad != decision.Default {
-		e.setBackstop(p.following())
 	}
 }
 
 // retune performs a Level 0 Switch (SCTE 138, A.3.3).
-func (e *Engine) retune(to Place) {
+func (e *Engine) retune(to Place, signal clock.Ticks) {
 	e.cfg.Demux.Clear()
 	e.cfg.Tuner.Tune(to.RF, func() {
 		e.cfg.Demux.FollowClock(to.PCR)
 		for r, stream := range to.Streams {
-			e.load(demux.Register(r), stream)
+			e.load(demux.Register(r), stream, signal)
 		}
 		if to == e.home {
 			e.cfg.Demux.WatchProgram(to.Program, e.followPMT)
@@ -84,15 +89,24 @@ func (e *Engine) retune(to Place) {
 func (e *Engine) swap(s Switching) {
 	for r, timing := range s.Point.Streams {
 		if s.Moves[r] {
-			e.pending[r] = e.cfg.Clock.At(timing.Switch, func() { e.load(demux.Register(r), s.To.Streams[r]) })
+			reg := demux.Register(r)
+			e.schedule(reg, timing.Switch, func(signal clock.Ticks) { e.load(reg, s.To.Streams[r], signal) })
 		}
 	}
 }
 
-func (e *Engine) load(r demux.Register, s demux.Stream) {
+func (e *Engine) schedule(r demux.Register, at clock.Ticks, load func(signal clock.Ticks)) {
+	e.pending[r].timer.Stop()
+	e.pending[r] = pendingLoad{load: load, timer: e.cfg.Clock.At(at, func() {
+		e.pending[r] = pendingLoad{}
+		load(at)
+	})}
+}
+
+func (e *Engine) load(r demux.Register, s demux.Stream, signal clock.Ticks) {
 	e.cfg.Demux.Load(r, s, func() {
 		if r != demux.Trigger {
-			e.cfg.Log.Emit(Connected{r})
+			e.cfg.Log.Emit(Connected{r, signal})
 		}
 	})
 }
@@ -108,7 +122,8 @@ func (e *Engine) setBackstop(p Point) {
 
 func (e *Engine) cancelSwitch() {
 	e.backstop.Stop()
-	for _, timer := range e.pending {
-		timer.Stop()
+	for _, p := range e.pending {
+		p.timer.Stop()
 	}
+	e.pending = [2]pendingLoad{}
 }

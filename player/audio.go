@@ -2,6 +2,7 @@ package player
 
 import (
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/libav"
 )
@@ -10,26 +11,43 @@ import (
 // is late or damaged is muted, as a set-top's decoder does.
 type audioDecoder struct {
 	log     *event.Log
+	stream  demux.Stream // of the last random access point
 	buffer  []*unit
 	decoder *libav.Decoder
 
-	timed bool // next is known
-	next  clock.Ticks
-	epoch int
+	timed   bool // next is known
+	next    clock.Ticks
+	epoch   int
+	skipped clock.Ticks
 
-	sounding bool        // heard is known, in this epoch
+	sounding bool        // heard is known
+	jumped   bool        // the clock has jumped since then
 	heard    clock.Ticks // the end of the last frame played
 	arrived  clock.Ticks // when that frame did
 }
 
-func (a *audioDecoder) admit(u *unit) { a.buffer = append(a.buffer, u) }
+// admit puts u in the buffer, unless decoding has yet to find a place to begin.
+// A codec that needs random access points needs one on each new stream.
+func (a *audioDecoder) admit(u *unit) bool {
+	switch {
+	case u.restart:
+		a.stream = demux.Stream{}
+	case u.RandomAccess:
+		a.stream = u.stream
+	case u.stream != a.stream:
+		return false
+	}
+	a.buffer = append(a.buffer, u)
+	return true
+}
 
 func (a *audioDecoder) advance(now clock.Ticks) {
 	for len(a.buffer) > 0 {
 		u := a.buffer[0]
 		if u.stamped {
-			a.sounding = a.sounding && u.epoch == a.epoch
-			a.timed, a.next, a.epoch = true, u.due, u.epoch
+			a.jumped = a.jumped || u.epoch != a.epoch
+			a.heard -= u.skipped - a.skipped // an outage widens the hole before this frame
+			a.timed, a.next, a.epoch, a.skipped = true, u.due, u.epoch, u.skipped
 		}
 		switch {
 		case u.restart:
@@ -46,6 +64,12 @@ func (a *audioDecoder) advance(now clock.Ticks) {
 }
 
 func (a *audioDecoder) decode(u *unit) {
+	if u.codec.Decoder == "" {
+		if u.Lasts > 0 {
+			a.play(u, nil, u.Lasts)
+		}
+		return
+	}
 	if a.decoder == nil {
 		var err error
 		if a.decoder, err = libav.NewDecoder(u.codec.Decoder); err != nil {
@@ -71,13 +95,13 @@ func (a *audioDecoder) play(u *unit, f *libav.Frame, lasts clock.Ticks) {
 	if span.From-a.heard > lasts/2 {
 		a.starve(span.From)
 	}
-	a.sounding, a.heard, a.arrived = true, span.To, u.arrived
+	a.sounding, a.jumped, a.heard, a.arrived = true, false, span.To, u.arrived
 	a.log.Emit(Played{span, u.stream, f})
 }
 
 // starve accounts for silence up to the given instant.
 func (a *audioDecoder) starve(until clock.Ticks) {
 	if a.sounding && until > a.heard {
-		a.log.Emit(SoundMissing{clock.Span{From: a.heard, To: until}})
+		a.log.Emit(SoundMissing{clock.Span{From: a.heard, To: until}, a.jumped})
 	}
 }

@@ -52,11 +52,24 @@ func (e Presented) String() string {
 	return fmt.Sprintf("picture %d from PID %v at %v", e.PTS, e.Stream.PID, e.At)
 }
 
+// Reloading is emitted when the video decoder has to stop to change codec.
+type Reloading struct {
+	clock.Span
+	Codec demux.Codec
+}
+
+func (e Reloading) String() string {
+	return fmt.Sprintf("the video decoder reloads for %s from %v to %v", e.Codec, e.From, e.To)
+}
+
 // Slots is a run of picture periods.
 type Slots struct {
 	From   clock.Ticks
 	Period clock.Ticks
 	Count  int
+	// AcrossJump is set if the clock jumped here. Unless the jump was planned,
+	// the stamps on its two sides have nothing to do with each other.
+	AcrossJump bool
 }
 
 // PicturesMissing is emitted for pictures that were due and never appeared.
@@ -86,10 +99,17 @@ type Played struct {
 	frame *libav.Frame
 }
 
+// Decoded reports whether the frame became sound. If there is no decoder for
+// it, it was only found whole, on time and after a random access point.
+func (e Played) Decoded() bool { return e.frame != nil }
+
 func (e Played) String() string { return fmt.Sprintf("sound from PID %v at %v", e.Stream.PID, e.From) }
 
 // SoundMissing is emitted for time in which sound was due and none was heard.
-type SoundMissing struct{ clock.Span }
+type SoundMissing struct {
+	clock.Span
+	AcrossJump bool // as in Slots
+}
 
 func (e SoundMissing) String() string {
 	return fmt.Sprintf("%v of sound missing from %v", e.Len(), e.From)

@@ -23,12 +23,16 @@ type unit struct {
 	lossFollows    bool        // data is missing at its end, or after it
 
 	stamp
-	due   clock.Ticks // set by the timeline, if stamped
-	epoch int         // likewise; time runs on without a jump within one epoch
+	due     clock.Ticks // set by the timeline, if stamped
+	epoch   int         // likewise; time runs on without a jump within one epoch
+	skipped clock.Ticks // likewise: what outages have taken out of that time
 
 	restart bool // drain the decoder and begin afresh
 	final   bool // with restart: because the source has ended
 }
+
+// place returns where a unit belongs in its programme, outages included.
+func (u *unit) place() clock.Ticks { return u.due + u.skipped }
 
 // A stamp is the time stamps of a PES packet, and the clock when they came.
 type stamp struct {
@@ -58,7 +62,7 @@ type inlet struct {
 
 	id       demux.Codec
 	codec    *codec.Codec
-	splitter codec.Splitter // nil if the codec cannot be decoded
+	splitter codec.Splitter // nil if the codec's syntax is unknown
 	written  int64
 	marks    []mark // of the chunks that no unit has begun or ended in
 	current  mark   // of the chunk before those
@@ -83,11 +87,12 @@ func (in *inlet) write(c *demux.Chunk, now clock.Ticks, program reference) {
 }
 
 func (in *inlet) configure(s demux.Stream) {
-	in.id, in.codec, in.splitter, in.written = s.Codec, codec.Lookup(s.Codec), nil, 0
-	if c := cmp.Or(in.codec, &codec.Codec{Name: string(s.Codec)}); c.Decoder == "" {
+	in.id, in.codec, in.written = s.Codec, codec.Lookup(s.Codec), 0
+	c := cmp.Or(in.codec, &codec.Codec{Name: string(s.Codec)})
+	if in.splitter = c.NewSplitter(); in.splitter == nil {
 		in.log.Warnf("the %v on PID %v is %s, which cannot be decoded", in.register, s.PID, c.Name)
-	} else {
-		in.splitter = c.NewSplitter()
+	} else if c.Decoder == "" {
+		in.log.Warnf("the sound is %s, which cannot be decoded; it is checked at frame level only, and is not heard", c.Name)
 	}
 }
 

@@ -1,6 +1,7 @@
 package player
 
 import (
+	"cmp"
 	"fmt"
 	"image"
 
@@ -55,10 +56,7 @@ func NewMonitor(out Output, maxHeight int) *Monitor {
 
 func pictureChain(f *libav.Frame, maxHeight int) string {
 	w, h := f.Size()
-	matrix, deinterlace := "bt601", ""
-	if h >= 720 {
-		matrix = "bt709"
-	}
+	matrix, deinterlace := cmp.Or(f.Colour().Matrix, "auto"), ""
 	switch {
 	case f.Interlaced() && h > maxHeight:
 		deinterlace, w, h = "field,", w/2, h/2
@@ -82,7 +80,9 @@ func (m *Monitor) View(_ clock.Ticks, e event.Event) {
 		m.until = e.At + e.Lasts
 		m.note(m.pictures.Write(e.frame, int64(e.At)))
 	case Played:
-		m.note(m.sound.Write(e.frame, e.From.Samples(SampleRate)))
+		if e.Decoded() {
+			m.note(m.sound.Write(e.frame, e.From.Samples(SampleRate)))
+		}
 	}
 }
 

@@ -13,10 +13,24 @@ import (
 // late an event is logged: the times in the events are exact.
 const pollPeriod = 5 * clock.Millisecond
 
+// maxOverhang is how much longer one stream may last than the other before the
+// other counts as lost.
+const maxOverhang = clock.Second / 2
+
+// Config connects a Player.
+type Config struct {
+	Clock *clock.Virtual
+	Log   *event.Log
+	// Reload is how long the video decoder takes to change codec. A dual-mode
+	// decoder (ITU-T J.286) takes no time.
+	Reload clock.Ticks
+}
+
 // A Player implements [demux.Decoders].
 type Player struct {
 	clock    *clock.Virtual
 	log      *event.Log
+	reload   clock.Ticks
 	inlets   [2]inlet // indexed by demux.Video and demux.Audio
 	timeline timeline
 	video    videoDecoder
@@ -28,8 +42,8 @@ type Player struct {
 }
 
 // New returns a running Player. Close it to release the decoders.
-func New(clk *clock.Virtual, log *event.Log) *Player {
-	p := &Player{clock: clk, log: log, ended: clock.Never}
+func New(cfg Config) *Player {
+	p := &Player{clock: cfg.Clock, log: cfg.Log, reload: cfg.Reload, ended: clock.Never}
 	p.start()
 	p.tick()
 	return p
@@ -37,7 +51,7 @@ func New(clk *clock.Virtual, log *event.Log) *Player {
 
 func (p *Player) start() {
 	p.timeline = timeline{log: p.log, release: p.feed}
-	p.video = videoDecoder{log: p.log, screen: screen{log: p.log}}
+	p.video = videoDecoder{log: p.log, reload: p.reload, screen: screen{log: p.log}}
 	p.audio = audioDecoder{log: p.log}
 	for r := range p.inlets {
 		p.inlets[r] = inlet{register: demux.Register(r), log: p.log, emit: p.timeline.add}
@@ -54,12 +68,8 @@ func (p *Player) tick() {
 
 // feed puts a unit whose time is known into its decoder's buffer.
 func (p *Player) feed(u *unit) {
-	if u.register == demux.Audio {
-		p.audio.admit(u)
-	} else if !p.video.admit(u) {
-		return
-	}
-	if !u.restart {
+	admit := [...]func(*unit) bool{p.video.admit, p.audio.admit}[u.register]
+	if admit(u) && !u.restart {
 		p.log.Emit(Fed{
 			Register: u.register, Stream: u.stream, Data: u.Data, RandomAccess: u.RandomAccess, Began: u.began,
 			Stamped: u.stamped, PTS: u.pts, DTS: u.dts, Due: u.due,
@@ -73,7 +83,7 @@ func (p *Player) Write(r demux.Register, c *demux.Chunk) {
 }
 
 // SetClock implements [demux.Decoders].
-func (p *Player) SetClock(base clock.Base, jumped bool) { p.timeline.setClock(base, jumped) }
+func (p *Player) SetClock(base clock.Base, jump demux.ClockJumped) { p.timeline.setClock(base, jump) }
 
 // Interrupt implements [demux.Decoders]. What is in the buffers plays out, and
 // decoding starts again at the next random access point.
@@ -103,14 +113,18 @@ func (p *Player) Idle() bool { return p.video.idle() && len(p.audio.buffer) == 0
 // Reset throws away all that has not been presented, as when the viewer
 // changes channel. Nothing counts as missing until the new channel has begun.
 func (p *Player) Reset() {
-	// A hole is measured when the picture or sound resumes. If a retune left
-	// one open, it ends here.
-	end := min(p.clock.Now(), p.ended)
-	if p.video.screen.arrived < p.interrupted {
-		p.video.screen.starve(end)
+	// A hole is measured when the picture or sound resumes. One that is still
+	// open ends here, if a retune made it or the other stream went on without it.
+	end, screen := min(p.clock.Now(), p.ended), &p.video.screen
+	if screen.arrived < p.interrupted {
+		screen.starve(end)
+	} else if until := min(end, p.audio.heard); until-screen.shown > maxOverhang {
+		screen.starve(until)
 	}
 	if p.audio.arrived < p.interrupted {
 		p.audio.starve(end)
+	} else if until := min(end, screen.shown); until-p.audio.heard > maxOverhang {
+		p.audio.starve(until)
 	}
 	p.video.free()
 	p.audio.decoder.Free()

@@ -19,8 +19,10 @@ type screen struct {
 	cadence cadence
 }
 
-// show presents p if its time has come, and then owns its frame.
-func (s *screen) show(p *picture, now clock.Ticks) bool {
+// show presents the first of the ready pictures if its time has come, and then
+// owns its frame.
+func (s *screen) show(ready []*picture, now clock.Ticks) bool {
+	p := ready[0]
 	if !p.stamped {
 		s.follow(p)
 	}
@@ -31,19 +33,23 @@ func (s *screen) show(p *picture, now clock.Ticks) bool {
 	if at > now {
 		return false
 	}
-	// After a jump in the clock, or where the end of a capture has cut off the
-	// pictures between two others, a step in the stamps is not a loss.
-	if s.on != nil && p.epoch == s.on.epoch && !p.last {
-		s.account(p.due, at)
-		s.cadence.observe((p.due - s.on.due) * 2 / clock.Ticks(s.on.frame.Fields()))
+	// Where the end of a capture has cut off the pictures between two others,
+	// they are not a loss.
+	if s.on != nil && !p.last {
+		step := s.on.stepTo(p)
+		if len(ready) > 1 && near(step, p.stepTo(ready[1])) && p.intact() && ready[1].intact() && step <= clock.Second {
+			s.cadence.settled = step // the rate has changed
+		}
+		s.account(p.place(), at, p.epoch != s.on.epoch)
+		s.cadence.observe(step)
 	}
 	if s.on == nil || p.epoch != s.on.epoch {
-		s.covered = p.due
+		s.covered = p.place()
 	}
 	s.free()
 	s.on, s.shown, s.arrived = p, at, p.arrived
 	s.cadence.declare(p.declared)
-	s.covered = max(s.covered, p.due+s.lasts())
+	s.covered = max(s.covered, p.place()+s.lasts())
 	s.log.Emit(Presented{
 		At: at, Due: p.due, Lasts: s.lasts(), Arrived: p.arrived,
 		PTS: p.pts, Stream: p.stream, Damaged: p.damaged, frame: p.frame,
@@ -51,11 +57,18 @@ func (s *screen) show(p *picture, now clock.Ticks) bool {
 	return true
 }
 
+// stepTo returns the frame period that would lead from p to next.
+func (p *picture) stepTo(next *picture) clock.Ticks {
+	return max((next.place()-p.place())*2/clock.Ticks(p.frame.Fields()), clock.Millisecond)
+}
+
+func (p *picture) intact() bool { return !p.afterLoss && !p.damaged }
+
 // follow times a picture without a stamp of its own by the one before it.
 func (s *screen) follow(p *picture) {
 	p.due = p.arrived
 	if s.on != nil {
-		p.due, p.epoch = s.on.due+s.lasts(), s.on.epoch
+		p.due, p.epoch, p.skipped = s.on.due+s.lasts(), s.on.epoch, s.on.skipped
 		p.pts = s.on.pts.STC().Add(s.lasts()).PTS()
 	}
 }
@@ -66,15 +79,15 @@ func (s *screen) lasts() clock.Ticks {
 }
 
 // account logs what the viewer went without between the picture on the screen
-// and one that was due at one instant and appears at another.
-func (s *screen) account(due, at clock.Ticks) {
+// and one that has the given place and appears at the given instant.
+func (s *screen) account(place, at clock.Ticks, acrossJump bool) {
 	if s.cadence.settled == 0 {
 		return
 	}
 	slots := func(from, to clock.Ticks) Slots {
-		return Slots{from, s.cadence.period(), (to - from).Count(s.cadence.period())}
+		return Slots{from, s.cadence.period(), (to - from).Count(s.cadence.period()), acrossJump}
 	}
-	if missing := slots(max(s.covered, s.on.due+s.lasts()), due); missing.Count > 0 {
+	if missing := slots(max(s.covered-s.on.skipped, s.on.due+s.lasts()), place-s.on.skipped); missing.Count > 0 {
 		s.log.Emit(PicturesMissing{missing})
 	}
 	if held := slots(max(s.shown, s.on.due)+s.lasts(), at); held.Count > 0 {
@@ -85,7 +98,7 @@ func (s *screen) account(due, at clock.Ticks) {
 // starve accounts for a picture that has no successor up to the given instant.
 func (s *screen) starve(until clock.Ticks) {
 	if s.on != nil {
-		s.account(until, until)
+		s.account(until+s.on.skipped, until, false)
 	}
 }
 
@@ -96,19 +109,19 @@ func (s *screen) free() {
 }
 
 // cadence works out the frame period. Streams leave it out or misstate it, so
-// it is the shortest step that the stamps have taken twice running.
+// it is a step that the stamps have taken twice running, with nothing lost.
 type cadence struct {
 	declared, settled, step clock.Ticks
 }
 
 func (c *cadence) declare(period clock.Ticks) {
-	if period != c.declared {
+	if !near(period, c.declared) {
 		*c = cadence{declared: period}
 	}
 }
 
 func (c *cadence) observe(step clock.Ticks) {
-	if step >= clock.Millisecond && near(step, c.step) && (c.settled == 0 || step < c.settled) {
+	if step > clock.Millisecond && near(step, c.step) && (c.settled == 0 || step < c.settled) {
 		c.settled = step
 	}
 	c.step = step

@@ -2,6 +2,7 @@ package player
 
 import (
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/event"
 )
 
@@ -17,14 +18,18 @@ const (
 	// pcrWait is how long a doubtful unit waits for the next PCR, which is due
 	// within 100 ms.
 	pcrWait = 150 * clock.Millisecond
+	// A clock that skips ahead by up to this much, without saying that it will,
+	// marks a stretch that is missing from a recording.
+	maxOutage = 10 * clock.Second
 )
 
 // A reference is a clock that time stamps can be read against.
 type reference struct {
-	base  clock.Base
-	valid bool
-	epoch int
-	pcrs  int // how many had come when this was taken
+	base    clock.Base
+	valid   bool
+	epoch   int
+	skipped clock.Ticks // by all the outages so far
+	pcrs    int         // how many had come when this was taken
 }
 
 // lead returns a unit's lead by this clock, and whether that is believable.
@@ -55,10 +60,12 @@ type lane struct {
 
 func (l lane) steady(lead clock.Ticks) bool { return !l.known || (lead-l.lead).Abs() <= leadStep }
 
-func (t *timeline) setClock(base clock.Base, jumped bool) {
+func (t *timeline) setClock(base clock.Base, jump demux.ClockJumped) {
 	t.program.base, t.program.valid = base, true
 	t.program.pcrs++
-	if jumped {
+	if !jump.Signalled && jump.By > 0 && jump.By <= maxOutage {
+		t.program.skipped += jump.By
+	} else if jump.By != 0 {
 		t.epochs++
 		t.program.epoch = t.epochs
 	}
@@ -103,7 +110,7 @@ func (t *timeline) place(u *unit, now clock.Ticks) bool {
 	}
 	l := &t.lanes[u.register]
 	accept := func(r reference, lead clock.Ticks) bool {
-		u.due, u.epoch = r.base.When(u.pts.STC(), u.began), r.epoch
+		u.due, u.epoch, u.skipped = r.base.When(u.pts.STC(), u.began), r.epoch, r.skipped
 		*l = lane{lead: lead, epoch: r.epoch, known: true}
 		return true
 	}
@@ -117,7 +124,7 @@ func (t *timeline) place(u *unit, now clock.Ticks) bool {
 	if t.program.pcrs == u.clock.pcrs && now < u.began+pcrWait {
 		return false
 	}
-	if lead, ok := t.program.lead(u, -maxLag); ok && (l.steady(lead) || l.doubted || l.epoch != t.program.epoch) {
+	if lead, ok := t.program.lead(u, -maxLag); ok && (l.steady(lead) || l.doubted || t.program.skipped != u.clock.skipped || l.epoch != t.program.epoch) {
 		return accept(t.program, lead)
 	}
 	// One wild stamp is damage. Two running are the truth.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/libav"
 )
 
@@ -34,8 +35,12 @@ type videoDecoder struct {
 	log    *event.Log
 	screen screen
 
-	entered bool // a random access point has come since the last restart or sequence end
-	buffer  []*unit
+	reload     clock.Ticks
+	loaded     *codec.Codec
+	loadedAt   clock.Ticks
+	lastDecode clock.Ticks
+	entered    bool // a random access point has come since the last restart or sequence end
+	buffer     []*unit
 
 	decoder   *libav.Decoder
 	serial    int64
@@ -47,12 +52,28 @@ type videoDecoder struct {
 
 // admit puts u in the buffer, unless decoding has yet to find a place to begin.
 func (v *videoDecoder) admit(u *unit) bool {
-	if !u.restart && !v.entered && !u.RandomAccess {
+	if !u.restart && (v.reloading(u) || !v.entered && !u.RandomAccess) {
 		return false
 	}
 	v.entered = !u.restart && !u.EndsSequence
 	v.buffer = append(v.buffer, u)
 	return true
+}
+
+// reloading reports whether the decoder is being loaded with another codec when
+// u should be decoded. That begins once it has finished with the old one.
+func (v *videoDecoder) reloading(u *unit) bool {
+	decode := u.arrived
+	if u.stamped {
+		decode = u.due - u.pts.STC().Sub(u.dts.STC())
+	}
+	if v.loaded != nil && v.loaded != u.codec && v.reload > 0 {
+		from := max(v.lastDecode, u.began)
+		v.loadedAt = from + v.reload
+		v.log.Emit(Reloading{clock.Span{From: from, To: v.loadedAt}, u.stream.Codec})
+	}
+	v.loaded, v.lastDecode = u.codec, decode
+	return decode < v.loadedAt
 }
 
 func (v *videoDecoder) idle() bool { return len(v.buffer) == 0 && len(v.ready) == 0 }
@@ -64,7 +85,7 @@ func (v *videoDecoder) advance(now clock.Ticks) {
 			v.buffer[0] = nil
 			v.buffer = v.buffer[1:]
 		}
-		if len(v.ready) == 0 || !v.screen.show(v.ready[0], now) {
+		if len(v.ready) == 0 || !v.screen.show(v.ready, now) {
 			return
 		}
 		v.ready = slices.Delete(v.ready, 0, 1)
@@ -75,12 +96,12 @@ func (v *videoDecoder) advance(now clock.Ticks) {
 // happens when the reference picture that would have pushed it out is lost.
 func (v *videoDecoder) holdsNext() bool {
 	return slices.ContainsFunc(v.inDecoder, func(p *picture) bool {
-		return p.before(v.ready[0]) && p.due >= v.screen.covered-clock.Millisecond
+		return p.before(v.ready[0]) && p.place() >= v.screen.covered-clock.Millisecond
 	})
 }
 
 func (p *picture) before(o *picture) bool {
-	return p.stamped && o.stamped && p.epoch == o.epoch && p.due < o.due
+	return p.stamped && o.stamped && p.epoch == o.epoch && p.place() < o.place()
 }
 
 func (v *videoDecoder) decode(u *unit) {
@@ -139,7 +160,9 @@ func (v *videoDecoder) collect(f *libav.Frame) {
 	if f.Damaged() {
 		v.damage.blame(p, v.inDecoder)
 	}
-	p.frame = f
+	if p.frame = f; v.damage.entry != nil && v.damage.entry.Interlaced {
+		f.SetInterlaced()
+	}
 	if num, den := v.decoder.FrameRate(); num > 0 {
 		p.declared = clock.Second * clock.Ticks(den) / clock.Ticks(num)
 	}

@@ -57,12 +57,13 @@ type Config struct {
 
 // A Tuner is the box's front end. Running it is what moves the clock.
 type Tuner struct {
-	cfg     Config
-	feeds   []*feed // in order of RF
-	rf      RF
-	tuned   *feed // nil if nothing is on that RF channel
-	locked  bool
-	locking *clock.Timer
+	cfg      Config
+	feeds    []*feed // in order of RF
+	rf       RF
+	tuned    *feed // nil if nothing is on that RF channel
+	locked   bool
+	lockedAt clock.Ticks
+	locking  *clock.Timer
 }
 
 // New returns a Tuner that is not tuned to anything.
@@ -108,7 +109,7 @@ func (t *Tuner) leaveFor(rf RF) {
 func (t *Tuner) Has(rf RF) bool { return t.cfg.Multiplexes[rf] != nil }
 
 func (t *Tuner) lock() bool {
-	if t.locked = t.tuned != nil; t.locked {
+	if t.locked, t.lockedAt = t.tuned != nil, t.cfg.Clock.Now(); t.locked {
 		t.cfg.Log.Emit(Locked{t.rf})
 	} else {
 		t.cfg.Log.Warnf("there is no signal on RF %d", t.rf)
@@ -154,9 +155,9 @@ func (t *Tuner) pacemaker() (*feed, error) {
 		if errors.Is(err, io.EOF) {
 			continue
 		}
-		if t.locked && now-t.tuned.at > signalTimeout {
+		if t.locked && now-max(t.tuned.at, t.lockedAt) > signalTimeout {
 			t.locked = false
-			t.cfg.Log.Warnf("the multiplex on RF %d ends at %v, before the others", t.rf, t.tuned.at)
+			t.cfg.Log.Warnf("the multiplex on RF %d ends before the others; from %v there is no signal", t.rf, max(t.tuned.at, t.lockedAt))
 		}
 		return f, err
 	}

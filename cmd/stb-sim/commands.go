@@ -2,12 +2,10 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/spf13/cobra"
 
-	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/internal/app"
 	"github.com/stb-sim/stb-sim/internal/typed"
 )
@@ -95,6 +93,7 @@ func runFlags(cmd *cobra.Command, opts *app.RunOptions) {
 	f := cmd.Flags()
 	f.SortFlags = false
 	f.StringVar(&opts.Household, "household", "", "who is watching: a household's `ID`, or a file (default: the first listed)")
+	f.StringVar(&opts.Device, "device", "", "which box: a built-in profile's `NAME`, or a file (default: typical)")
 	f.StringSliceVar(&opts.Pick, "pick", nil, "show this `AD` wherever it is offered, whatever the rules say; a list covers several sets")
 	settingsFlag(cmd, &opts.Settings)
 	f.IntVar(&opts.Channel, "channel", 0, "start on channel `N` (default: the first)")
@@ -133,7 +132,7 @@ func newList(a app.App) *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "list",
-		Short: "List the built-in scenarios and households, and the settings",
+		Short: "List the built-in scenarios, examples, devices, households and settings",
 		Args:  operands(0, 0),
 		RunE:  func(*cobra.Command, []string) error { return a.List(asJSON) },
 	}
@@ -143,17 +142,11 @@ func newList(a app.App) *cobra.Command {
 
 func newNew(a app.App) *cobra.Command {
 	return &cobra.Command{
-		Use:       "new scenario",
-		Short:     "Print a commented starter file",
-		Example:   "  stb-sim new scenario > lab.yaml",
-		ValidArgs: []string{"scenario"},
-		Args:      operands(1, 1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if args[0] != "scenario" {
-				return typed.Unknown("kind of file", args[0], cmd.ValidArgs)
-			}
-			_, err := io.WriteString(a.Stdout, assets.StarterScenario())
-			return err
-		},
+		Use:       "new scenario|device [NAME]",
+		Short:     "Print a commented starter file, or a built-in one to edit",
+		Example:   "  stb-sim new scenario > lab.yaml\n  stb-sim new scenario own-media > lab.yaml",
+		ValidArgs: []string{"scenario", "device"},
+		Args:      operands(1, 2),
+		RunE:      func(_ *cobra.Command, args []string) error { return a.New(args[0], append(args, "")[1]) },
 	}
 }

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/internal/device"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/typed"
@@ -27,9 +29,26 @@ type App struct {
 
 func (a App) warn(text string) { _, _ = fmt.Fprintln(a.Stderr, "warning:", typed.Printable(text)) }
 
-// parseSettings sorts --set flags into a device profile and a scenario's overrides.
-func parseSettings(flags []string) (profile device.Profile, overrides []scenario.Override, err error) {
-	profile = device.Default()
+// loadDevice returns the profile that --device names.
+func loadDevice(flag string) (device.Profile, error) {
+	if flag == "" {
+		return device.Default(), nil
+	}
+	root, err := yamlfile.Load(flag)
+	if text, ok := assets.Devices.Text(flag); ok {
+		root, err = yamlfile.Parse(flag, []byte(text))
+	} else if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(flag, "./") {
+		err = fmt.Errorf("--device: %w", typed.Unknown("device", flag, assets.Devices.Names()))
+	}
+	if err != nil {
+		return device.Profile{}, err
+	}
+	return device.Read(root)
+}
+
+// parseSettings applies the device's --set flags to a profile, and returns the
+// others as a scenario's overrides.
+func parseSettings(flags []string, profile *device.Profile) (overrides []scenario.Override, err error) {
 	readers := profile.Settings()
 	for _, flag := range flags {
 		at := yamlfile.Pos{File: "--set " + flag}
@@ -47,10 +66,10 @@ func parseSettings(flags []string) (profile device.Profile, overrides []scenario
 			err = at.Errorf("%w", typed.Unknown("setting", name, settingNames()))
 		}
 		if err != nil {
-			return profile, nil, err
+			return nil, err
 		}
 	}
-	return profile, overrides, nil
+	return overrides, nil
 }
 
 func settingNames() []string {

@@ -5,11 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"github.com/stb-sim/stb-sim/internal/device"
 	"github.com/stb-sim/stb-sim/internal/headend"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/report"
+	"github.com/stb-sim/stb-sim/internal/safefile"
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
@@ -28,7 +31,7 @@ func (a App) Build(ctx context.Context, name string, opts BuildOptions) error {
 	if opts.Output == "" {
 		return errors.New("name the plant's folder with -o DIR")
 	}
-	_, overrides, err := parseSettings(opts.Settings)
+	overrides, err := parseSettings(opts.Settings, new(device.Profile))
 	if err != nil {
 		return err
 	}
@@ -51,6 +54,11 @@ func (a App) Build(ctx context.Context, name string, opts BuildOptions) error {
 	for _, w := range h.Warnings {
 		a.warn(w)
 	}
+	for _, f := range s.Files() {
+		if slices.ContainsFunc(h.Manifest.Paths(opts.Output), func(path string) bool { return safefile.Same(path, f.Path) }) {
+			return f.Errorf("the plant would overwrite %s; choose another folder", f.Name)
+		}
+	}
 	if err := plant.Write(ctx, opts.Output, h.Manifest, func(rf ts.RF) tuner.Multiplex { return h.Open(rf) }); err != nil {
 		return err
 	}
@@ -68,9 +76,11 @@ func (a App) reportBuild(h *headend.Headend, opts BuildOptions) error {
 	result := struct {
 		Schema      int              `json:"schema"`
 		Multiplexes []builtMultiplex `json:"multiplexes"`
+		Media       []headend.Usage  `json:"media"`
 		Warnings    []string         `json:"warnings"`
-	}{Schema: report.Schema, Warnings: append([]string{}, h.Warnings...)}
+	}{Schema: report.Schema, Media: append([]headend.Usage{}, h.Media...), Warnings: append([]string{}, h.Warnings...)}
 	var text strings.Builder
+	text.WriteString(describeMedia(h.Media))
 	for _, x := range h.Manifest.Multiplexes {
 		size := h.Open(x.RF).Size()
 		result.Multiplexes = append(result.Multiplexes, builtMultiplex{x.File, x.RF, x.Rate, size})

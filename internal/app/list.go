@@ -1,7 +1,9 @@
 package app
 
 import (
+	"cmp"
 	"fmt"
+	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -9,7 +11,8 @@ import (
 
 	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/internal/report"
-	"github.com/stb-sim/stb-sim/internal/source"
+	"github.com/stb-sim/stb-sim/internal/typed"
+	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
 type listed struct {
@@ -17,21 +20,26 @@ type listed struct {
 	Description string `json:"description"`
 }
 
+func listShelf(shelf assets.Shelf) (items []listed) {
+	for _, name := range shelf.Names() {
+		text, _ := shelf.Text(name)
+		root, _ := yamlfile.Parse(name, []byte(text)) // the tests read every one
+		description, _ := root.Child("description")
+		items = append(items, listed{name, description.Verbatim()})
+	}
+	return items
+}
+
 // List prints what is built in.
 func (a App) List(asJSON bool) error {
 	all := struct {
 		Schema     int      `json:"schema"`
 		Scenarios  []listed `json:"scenarios"`
+		Examples   []listed `json:"examples"`
+		Devices    []listed `json:"devices"`
 		Households []listed `json:"households"`
 		Settings   []string `json:"settings"`
-	}{Schema: report.Schema, Settings: settingNames()}
-	for _, name := range assets.ScenarioNames() {
-		s, err := source.LoadScenario(name, nil)
-		if err != nil {
-			return err
-		}
-		all.Scenarios = append(all.Scenarios, listed{name, s.Description})
-	}
+	}{report.Schema, listShelf(assets.Scenarios), listShelf(assets.Examples), listShelf(assets.Devices), nil, settingNames()}
 	households, err := builtInHouseholds()
 	if err != nil {
 		return err
@@ -55,10 +63,31 @@ func (a App) List(asJSON bool) error {
 		_, _ = fmt.Fprintln(t)
 	}
 	section("Scenarios", all.Scenarios)
+	section("Examples (stb-sim new scenario NAME)", all.Examples)
+	section("Devices (--device)", all.Devices)
 	section("Households (--household)", all.Households)
 	_, _ = fmt.Fprintln(t, "Settings (--set)")
 	for names := range slices.Chunk(all.Settings, 5) {
 		_, _ = fmt.Fprintf(t, "  %s\n", strings.Join(names, "\t"))
 	}
 	return t.Flush()
+}
+
+// New prints a built-in file of one kind: the named one, or the commented starter.
+func (a App) New(kind, name string) error {
+	shelves, starter := []assets.Shelf{assets.Examples, assets.Scenarios}, "starter"
+	if kind == "device" {
+		shelves, starter = []assets.Shelf{assets.Devices}, "typical"
+	} else if kind != "scenario" {
+		return typed.Unknown("kind of file", kind, []string{"scenario", "device"})
+	}
+	var names []string
+	for _, shelf := range shelves {
+		if text, ok := shelf.Text(cmp.Or(name, starter)); ok {
+			_, err := io.WriteString(a.Stdout, text)
+			return err
+		}
+		names = append(names, shelf.Names()...)
+	}
+	return typed.Unknown(kind, name, names)
 }

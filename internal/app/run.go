@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
@@ -18,12 +19,12 @@ import (
 
 // RunOptions are the flags that run and play share.
 type RunOptions struct {
-	Settings  []string
-	Household string
-	Pick      []string
-	Program   uint16
-	Channel   int
-	Zaps      []string
+	Settings          []string
+	Household, Device string
+	Pick              []string
+	Program           uint16
+	Channel           int
+	Zaps              []string
 
 	JSON            bool
 	Frames, TS, Log string
@@ -62,6 +63,7 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 		return err
 	}
 	defer src.Close()
+	_, _ = io.WriteString(a.Stderr, describeMedia(src.Media))
 	b, err := box.New(src, cfg)
 	if err != nil {
 		return err
@@ -76,7 +78,7 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 		{flag: "--log", path: opts.Log, view: report.Trace},
 	}
 	defer files.discard()
-	if err = files.create(append(src.Inputs, opts.Household), b.Attach); err == nil {
+	if err = files.create(append(src.Inputs, opts.Household, opts.Device), b.Attach); err == nil {
 		err = pace(r)
 	}
 	if b.Close(); err != nil {
@@ -85,6 +87,10 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 	result := r.meter.Result(r.ended)
 	if r.ended && result.Video.Presented == 0 && result.Audio.Played == 0 {
 		return nothingDecoded(name, result)
+	}
+	if len(opts.Pick) > 0 && len(result.Decisions) == 0 && r.ended {
+		r.meter.View(b.Now(), event.Warning("--pick had no effect: the box met no content set"))
+		result = r.meter.Result(r.ended)
 	}
 	if err := checkPicksOffered(opts.Pick, result); err != nil && r.ended && !src.Vetted {
 		return err
@@ -97,11 +103,14 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 
 func (a App) open(ctx context.Context, name string, opts RunOptions) (*source.Source, box.Config, error) {
 	cfg := box.Config{Pick: opts.Pick, Channel: opts.Channel}
-	profile, overrides, err := parseSettings(opts.Settings)
+	var err error
+	if cfg.Device, err = loadDevice(opts.Device); err != nil {
+		return nil, cfg, err
+	}
+	overrides, err := parseSettings(opts.Settings, &cfg.Device)
 	if err != nil {
 		return nil, cfg, err
 	}
-	cfg.Device = profile
 	if cfg.Zaps, err = parseZaps(opts.Zaps); err != nil {
 		return nil, cfg, err
 	}
@@ -132,7 +141,7 @@ func nothingDecoded(name string, result *report.Result) error {
 	if len(result.Warnings) > 0 {
 		return fmt.Errorf("%s: no picture or sound could be decoded, for the reasons above", name)
 	}
-	return fmt.Errorf("%s: no picture or sound could be decoded: the program has no whole access unit with a time stamp", name)
+	return fmt.Errorf("%s: no picture or sound could be decoded: the channel has no PAT and PMT, or no whole access unit with a time stamp", name)
 }
 
 // checkPicksOffered checks --pick against what the streams offered, which is

@@ -48,6 +48,7 @@ type Box struct {
 
 	channels   []engine.Channel
 	households []decision.Household
+	zaps       int // still to come
 	ended      bool
 }
 
@@ -67,7 +68,11 @@ func New(src *source.Source, cfg Config) (*Box, error) {
 		if err != nil {
 			return nil, err
 		}
-		b.clock.At(zap.At, func() { b.watch(c) })
+		b.zaps++
+		b.clock.At(zap.At, func() {
+			b.zaps--
+			b.watch(c)
+		})
 	}
 
 	b.decision.Household = cfg.Households[0]
@@ -76,11 +81,14 @@ func New(src *source.Source, cfg Config) (*Box, error) {
 		decider = cfg.Pick
 	}
 	b.log = event.NewLog(&b.clock)
-	b.player = player.New(&b.clock, b.log)
-	d := demux.New(demux.Config{Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: cfg.Device.RegisterLoad})
+	b.player = player.New(player.Config{Clock: &b.clock, Log: b.log, Reload: cfg.Device.ReloadTime()})
+	d := demux.New(demux.Config{Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: cfg.Device.RegisterLoad, Unlabelled: src.Unlabelled})
 	b.tuner = tuner.New(tuner.Config{Clock: &b.clock, Log: b.log, Multiplexes: src.Multiplexes, Sink: d, LockTime: cfg.Device.Tune})
-	b.engine = engine.New(engine.Config{Clock: &b.clock, Log: b.log, Tuner: b.tuner, Demux: d, Decider: decider, Levels: cfg.Device.Levels})
+	b.engine = engine.New(engine.Config{
+		Clock: &b.clock, Log: b.log, Tuner: b.tuner, Demux: d, Decider: decider, Levels: cfg.Device.Levels, Trigger: src.Trigger,
+	})
 	d.OnTrigger(b.engine.ReadSection)
+	d.OnSplice(b.engine.ReadSplice)
 	return b, nil
 }
 
@@ -108,7 +116,9 @@ func (b *Box) RunUntil(until clock.Ticks) (more bool, err error) {
 		if err := b.tuner.Run(until); !errors.Is(err, io.EOF) {
 			return true, err
 		}
-		b.ended = true
+		if b.ended = true; b.zaps > 0 {
+			b.log.Warnf("the source ends at %v, before the viewer's last change of channel", b.clock.Now())
+		}
 		b.engine.Stop()
 		b.player.Finish()
 	}

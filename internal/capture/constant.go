@@ -42,6 +42,34 @@ func NewConstant(name string, r io.Reader, rate ts.Bitrate, warn func(string)) *
 	return &Constant{file{name: name, reader: ts.NewReader(r), warn: warn}, rate}
 }
 
+// OtherRate reports whether the PCRs at the start of a file mostly belie the
+// given rate, and returns the first PID that has any.
+func OtherRate(f io.ReaderAt, rate ts.Bitrate) (ref Reference, other bool) {
+	const enough = 9
+	var (
+		last        sample
+		seen, wrong int
+	)
+	r := ts.NewReader(io.NewSectionReader(f, 0, probeSize))
+	for i := 0; seen <= enough; i++ {
+		p, _, err := r.Next()
+		if err != nil {
+			break // and again, with the file's name, when it is played
+		}
+		if seen == 0 {
+			ref.PID = p.PID()
+		}
+		if stc, ok := ref.read(p); ok {
+			want := rate.Time(int64(i-last.packet) * ts.PacketSize)
+			if seen > 0 && (stc.Sub(last.stc)-want).Abs() > want/100 {
+				wrong++
+			}
+			last, seen = sample{i, stc}, seen+1
+		}
+	}
+	return ref, 2*wrong > seen
+}
+
 // Next implements tuner.Multiplex.
 func (c *Constant) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {
 	for {

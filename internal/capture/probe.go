@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -19,6 +20,9 @@ const probeSize = 16 << 20
 type Probe struct {
 	// Programs are those with a PMT, in the order of the PAT.
 	Programs []Program
+	// Unlabelled gives the codecs of streams that their PMT does not identify.
+	Unlabelled map[ts.PID]codec.ID
+	Warnings   []string
 
 	head []byte
 	rest io.Reader
@@ -37,14 +41,16 @@ func NewProbe(name string, r io.Reader) (*Probe, error) {
 	if _, _, err := ts.NewReader(bytes.NewReader(head)).Next(); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	services, err := p.readTables()
+	pmts, err := p.readTables()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w in the first %d bytes", name, err, len(head))
 	}
-	traffic := p.count(services)
-	for _, s := range services {
-		p.Programs = append(p.Programs, Program{Service: s, traffic: traffic})
+	p.identifyStrangers(pmts)
+	traffic := map[ts.PID]*traffic{}
+	for _, pmt := range pmts {
+		p.Programs = append(p.Programs, Program{Service: demux.ServiceOf(pmt, p.Unlabelled), PMT: pmt, traffic: traffic})
 	}
+	p.count(traffic)
 	return p, nil
 }
 
@@ -79,7 +85,7 @@ func (p *Probe) sections(wanted func(ts.PID) bool, take func(pid ts.PID, section
 
 // readTables returns the first PMT of each program. It makes two passes, since
 // a short capture may have its only PMT before its only PAT.
-func (p *Probe) readTables() ([]demux.Service, error) {
+func (p *Probe) readTables() ([]ts.PMT, error) {
 	var order []ts.Program
 	listed, pmtPIDs := map[ts.PATEntry]bool{}, map[ts.PID]bool{}
 	p.sections(func(pid ts.PID) bool { return pid == ts.PATPID }, func(_ ts.PID, section []byte) {
@@ -97,24 +103,25 @@ func (p *Probe) readTables() ([]demux.Service, error) {
 	if len(order) == 0 {
 		return nil, errors.New("no PAT lists a program")
 	}
-	found := map[ts.Program]demux.Service{}
+	found := map[ts.Program]ts.PMT{}
 	p.sections(func(pid ts.PID) bool { return pmtPIDs[pid] }, func(pid ts.PID, section []byte) {
-		s, err := demux.ParseService(section)
+		parsed, _ := ts.ParseSection(section) // a bad one is no PMT
+		s, err := ts.ParsePMT(parsed)
 		if _, again := found[s.Program]; err == nil && !again && listed[ts.PATEntry{Program: s.Program, PMT: pid}] {
 			found[s.Program] = s
 		}
 	})
-	var services []demux.Service
+	var pmts []ts.PMT
 	for _, program := range order {
 		if s, ok := found[program]; ok {
-			services = append(services, s)
+			pmts = append(pmts, s)
 			delete(found, program)
 		}
 	}
-	if len(services) == 0 {
+	if len(pmts) == 0 {
 		return nil, errors.New("the PAT lists programs, but no PMT comes")
 	}
-	return services, nil
+	return pmts, nil
 }
 
 // Choose returns the wanted program or, for 0, the first that can be played,

@@ -12,6 +12,7 @@ import (
 // A Program is one program of a capture, as it begins.
 type Program struct {
 	demux.Service
+	PMT     ts.PMT
 	traffic map[ts.PID]*traffic
 }
 
@@ -24,9 +25,8 @@ type traffic struct {
 }
 
 // count looks at the video and audio of every service.
-func (p *Probe) count(services []demux.Service) map[ts.PID]*traffic {
-	seen := map[ts.PID]*traffic{}
-	for _, s := range services {
+func (p *Probe) count(seen map[ts.PID]*traffic) {
+	for _, s := range p.Programs {
 		for _, stream := range s.Streams[:demux.Trigger] {
 			if c := codec.Lookup(stream.Codec); c != nil {
 				seen[stream.PID] = &traffic{splitter: c.NewSplitter(), partial: len(p.head) == probeSize}
@@ -44,7 +44,6 @@ func (p *Probe) count(services []demux.Service) map[ts.PID]*traffic {
 			t.splitter = nil
 		}
 	}
-	return seen
 }
 
 func (t *traffic) add(p *ts.Packet) {
@@ -72,10 +71,10 @@ func (p Program) Obstacle(r demux.Register) string {
 	what := fmt.Sprintf("the %v on PID %v", r, stream.PID)
 	switch {
 	case c == nil:
-		return "there is no " + r.String()
-	case t.scrambled > t.clear:
+		return fmt.Sprintf("its PMT lists no known %v", r)
+	case t.scrambled > t.clear && !t.enterable:
 		return what + " is scrambled"
-	case c.Decoder == "":
+	case c.NewSplitter() == nil:
 		return fmt.Sprintf("%s is %s, which cannot be decoded", what, c.Name)
 	case t.clear == 0:
 		return what + " has no packets"

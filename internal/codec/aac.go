@@ -9,29 +9,49 @@ import (
 var (
 	adts = &Codec{
 		ID: "aac", Name: "AAC (ADTS)", Kind: Audio, Decoder: "aac", StreamID: ts.AudioStream,
-		Labels: []Label{{Type: 0x0F}},
-		audio:  adtsSyntax{},
+		Labels:     []Label{{Type: 0x0F}},
+		audio:      stateless(adtsSyntax{}),
+		AudioCoder: adtsCoder{},
 	}
 	latm = &Codec{
 		ID: "aac-latm", Name: "AAC (LATM)", Kind: Audio, Decoder: "aac_latm", StreamID: ts.AudioStream,
-		Labels: []Label{{Type: 0x11}},
-		audio:  latmSyntax{},
+		Labels:     []Label{{Type: 0x11}},
+		audio:      stateless(latmSyntax{}),
+		AudioCoder: latmCoder{},
 	}
 )
 
 // adtsSyntax reads adts_frame (ISO/IEC 14496-3, 1.A.2.2).
-type adtsSyntax struct{}
+type adtsSyntax struct{ selfContained }
 
-const adtsHeaderSize = 7
-
-func (adtsSyntax) frame(b []byte) (frame, bool) {
-	size := int(binary.BigEndian.Uint32(b[3:]) >> 13 & 0x1FFF)
-	return frame{size: size}, b[0] == 0xFF && b[1]&0xF6 == 0xF0 && size > adtsHeaderSize
+func (adtsSyntax) frame(b []byte) frame {
+	const headerSize = 7
+	switch {
+	case b[0] != 0xFF:
+		return frame{}
+	case len(b) < headerSize:
+		return incomplete
+	}
+	if size := int(binary.BigEndian.Uint32(b[3:]) >> 13 & 0x1FFF); b[1]&0xF6 == 0xF0 && size > headerSize {
+		return frame{size: size}
+	}
+	return frame{}
 }
 
 // latmSyntax reads AudioSyncStream (ISO/IEC 14496-3, 1.7.2).
 type latmSyntax struct{}
 
-func (latmSyntax) frame(b []byte) (frame, bool) {
-	return frame{size: 3 + int(binary.BigEndian.Uint16(b[1:])&0x1FFF)}, b[0] == 0x56 && b[1]&0xE0 == 0xE0
+func (latmSyntax) frame(b []byte) frame {
+	switch {
+	case b[0] != 0x56:
+		return frame{}
+	case len(b) < 3:
+		return incomplete
+	case b[1]&0xE0 != 0xE0:
+		return frame{}
+	}
+	return frame{size: 3 + int(binary.BigEndian.Uint16(b[1:])&0x1FFF)}
 }
+
+// describe finds a random access point by useSameStreamMux.
+func (latmSyntax) describe(u *Unit) { u.RandomAccess = len(u.Data) > 3 && u.Data[3]&0x80 == 0 }

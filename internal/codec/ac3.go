@@ -11,7 +11,7 @@ var (
 	ac3 = &Codec{
 		ID: "ac3", Name: "AC-3", Kind: Audio, Decoder: "ac3", StreamID: ts.PrivateStream1,
 		Labels:     []Label{{Type: 0x81}, described(0x6A), registered("AC-3")},
-		audio:      ac3Syntax{},
+		audio:      stateless(ac3Syntax{}),
 		AudioCoder: ac3Coder{},
 	}
 	eac3 = &Codec{
@@ -20,27 +20,28 @@ var (
 			{Type: 0x87}, described(0x7A), registered("EAC3"),
 			{Type: 0x84, BluRay: true}, {Type: 0xA1, BluRay: true},
 		},
-		audio: ac3Syntax{},
+		audio:      stateless(ac3Syntax{}),
+		AudioCoder: eac3Coder{},
 	}
 )
 
 // ac3Syntax reads both AC-3 and E-AC-3 (ATSC A/52, 5.3.1 and E.1.2), since an
 // E-AC-3 stream may have an AC-3 core.
-type ac3Syntax struct{}
+type ac3Syntax struct{ selfContained }
 
-func (ac3Syntax) frame(b []byte) (frame, bool) {
-	if b[0] != 0x0B || b[1] != 0x77 {
-		return frame{}, false
+func (ac3Syntax) frame(b []byte) frame {
+	switch {
+	case b[0] != 0x0B:
+		return frame{}
+	case len(b) < 8:
+		return incomplete
 	}
-	if bsid := b[5] >> 3; bsid <= 10 {
-		var info a52.SyncInfo
-		if info.Unmarshal(b) != nil {
-			return frame{}, false
-		}
-		return frame{size: info.FrameSize()}, true
+	if info := (a52.SyncInfo{}); b[5]>>3 <= 10 && info.Unmarshal(b) == nil {
+		return frame{size: info.FrameSize()}
 	}
 	const dependent = 1
-	var info a52e.SyncInfo
-	err := info.Unmarshal(b)
-	return frame{size: info.FrameSize(), extension: info.Strmtyp == dependent || info.Substreamid > 0}, err == nil
+	if info := (a52e.SyncInfo{}); info.Unmarshal(b) == nil {
+		return frame{size: info.FrameSize(), extends: info.Strmtyp == dependent || info.Substreamid > 0}
+	}
+	return frame{}
 }

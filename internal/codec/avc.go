@@ -3,7 +3,6 @@ package codec
 import (
 	"bytes"
 
-	"github.com/bluenviron/mediacommon/v2/pkg/bits"
 	"github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
 
 	"github.com/stb-sim/stb-sim/internal/ts"
@@ -11,8 +10,9 @@ import (
 
 var avc = &Codec{
 	ID: "avc", Name: "AVC", Kind: Video, Decoder: "h264", StreamID: ts.VideoStream,
-	Labels: []Label{{Type: 0x1B}},
-	video:  avcSyntax{},
+	Labels:     []Label{{Type: 0x1B}},
+	video:      avcSyntax{},
+	VideoCoder: avcCoder{},
 }
 
 // avcSyntax follows ITU-T H.264, 7.4.1.2.3, for streams that send a picture's
@@ -27,6 +27,8 @@ func (avcSyntax) classify(head []byte) element {
 		return sliceElement(head, 1) // first_mb_in_slice is 0
 	case h264.NALUTypeSEI, h264.NALUTypeSPS, h264.NALUTypePPS, h264.NALUTypeAccessUnitDelimiter:
 		return header
+	case h264.NALUTypeEndOfStream:
+		return sequenceEnd
 	default:
 		return otherData
 	}
@@ -46,6 +48,7 @@ func sliceElement(nal []byte, headerSize int) element {
 // describe takes an I picture or a recovery point that follows an SPS as a
 // random access point: many broadcasts never send an IDR picture.
 func (s avcSyntax) describe(u *Unit) {
+	u.EndsSequence = bytes.HasSuffix(u.Data, []byte{0, 0, 1, byte(h264.NALUTypeEndOfStream)})
 	var sps, recovery bool
 	for nal := range elements(u.Data) {
 		switch kind := avcType(nal); kind {
@@ -65,16 +68,15 @@ func (s avcSyntax) describe(u *Unit) {
 }
 
 func isIntraSlice(nal []byte) bool {
-	pos := 8 + 1 // past the NAL header and a first_mb_in_slice of 0
-	sliceType, err := bits.ReadGolombUnsigned(nal, &pos)
-	return err == nil && sliceType%5 == 2
+	r := bitReader{data: nal, pos: 8 + 1} // past the NAL header and a first_mb_in_slice of 0
+	return r.golomb()%5 == 2
 }
 
 // hasRecoveryPoint walks the messages of an SEI NAL unit (7.3.2.3.1).
 func hasRecoveryPoint(nal []byte) bool {
 	const recoveryPoint = 6
 	nal, _, _ = bytes.Cut(nal, startCode)
-	f := ts.Fields{Rest: h264.EmulationPreventionRemove(nal[min(1, len(nal)):])}
+	f := ts.Fields{Rest: unescape(nal[min(1, len(nal)):])}
 	number := func() (n int) {
 		for more := true; more; {
 			b := f.Uint8()

@@ -6,6 +6,7 @@ package codec
 import (
 	"slices"
 
+	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -39,11 +40,14 @@ type Codec struct {
 
 	// At most one syntax is set, and none if the codec is only recognised.
 	video videoSyntax
-	audio audioSyntax
+	audio func() Splitter
 
 	// The coder of the codec's kind is set if the head-end can encode it.
 	VideoCoder VideoCoder
 	AudioCoder AudioCoder
+	// Carriage, if set, lets the head-end carry a stream that is already
+	// encoded. It gives the T-STD buffer for the stream's largest frame.
+	Carriage func(maxFrame int) Buffer
 }
 
 // A Label is one way in which a PMT announces a codec.
@@ -66,7 +70,7 @@ func registered(format string) Label {
 }
 
 // all is in order of precedence: an E-AC-3 stream may also be registered "AC-3".
-var all = []*Codec{mpeg2, avc, hevc, vc1, vvc, eac3, ac3, adts, latm, mpegAudio, dtsUHD, dts, ac4, mpegH, lpcm}
+var all = append([]*Codec{mpeg2, avc, hevc, eac3, ac3, adts, latm, mpegAudio, dtsUHD, dtsHD, dts, ac4, mpegH}, recognised...)
 
 // Lookup returns the codec with the given ID, or nil.
 func Lookup(id ID) *Codec {
@@ -76,10 +80,10 @@ func Lookup(id ID) *Codec {
 	return nil
 }
 
-// Encodable lists the codecs of one kind that the head-end can encode.
-func Encodable(kind Kind) (ids []string) {
+// Transmittable lists the codecs of one kind that the head-end can encode or carry.
+func Transmittable(kind Kind) (ids []string) {
 	for _, c := range all {
-		if c.Kind == kind && (c.VideoCoder != nil || c.AudioCoder != nil) {
+		if c.Kind == kind && (c.VideoCoder != nil || c.AudioCoder != nil || c.Carriage != nil) {
 			ids = append(ids, string(c.ID))
 		}
 	}
@@ -103,22 +107,44 @@ func Identify(s ts.Stream, program ts.Descriptors) *Codec {
 	return nil
 }
 
+// Sniff returns the audio codec whose frames make up most of data, or nil.
+func Sniff(data []byte) *Codec {
+	for _, c := range []*Codec{eac3, adts, latm, mpegAudio, dts} {
+		frames, size := 0, 0
+		c.NewSplitter().Write(data, Edges{}, func(u Unit) { frames, size = frames+1, size+len(u.Data) })
+		if frames >= 3 && 2*size > len(data) {
+			return c
+		}
+	}
+	return nil
+}
+
 // Choose returns the stream of one kind that a set-top presents: the first
-// that can be decoded, or else the first. The codec is nil if there is none.
+// that can be decoded, or else split into frames, or else the first. The codec is nil if there is none.
 func Choose(pmt ts.PMT, kind Kind) (stream ts.Stream, codec *Codec) {
 	for _, s := range pmt.Streams {
 		c := Identify(s, pmt.Descriptors)
-		if c != nil && c.Kind == kind && (codec == nil || codec.Decoder == "" && c.Decoder != "") {
+		if c != nil && c.Kind == kind && (codec == nil || c.support() > codec.support()) {
 			stream, codec = s, c
 		}
 	}
 	return stream, codec
 }
 
+func (c *Codec) support() int {
+	switch {
+	case c.Decoder != "":
+		return 2
+	case c.audio != nil:
+		return 1
+	}
+	return 0
+}
+
 // Stream returns the PMT entry for the codec on pid, with any more descriptors.
 func (c *Codec) Stream(pid ts.PID, more ...ts.Descriptor) ts.Stream {
 	s := ts.Stream{Type: c.Labels[0].Type, PID: pid}
-	if d := c.Labels[0].Descriptor; d != nil {
+	if d := c.Labels[0].Descriptor; d != nil && !ts.Descriptors(more).Has(*d) {
 		s.Descriptors = append(s.Descriptors, *d)
 	}
 	s.Descriptors = append(s.Descriptors, more...)
@@ -131,7 +157,7 @@ func (c *Codec) NewSplitter() Splitter {
 	case c.video != nil:
 		return &videoSplitter{syntax: c.video}
 	case c.audio != nil:
-		return &audioSplitter{syntax: c.audio}
+		return c.audio()
 	}
 	return nil
 }
@@ -167,4 +193,10 @@ type Unit struct {
 	// EndsSequence is set if a decoder must give up the picture that it holds
 	// before it takes a new sequence.
 	EndsSequence bool
+	// Interlaced is set on a random access point whose frames hold two fields,
+	// if the decoder will not say so itself.
+	Interlaced bool
+	// Lasts is the duration of a frame that may have to be carried or checked
+	// without decoding it, and 0 until the stream has stated one.
+	Lasts clock.Ticks
 }

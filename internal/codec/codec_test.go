@@ -73,8 +73,9 @@ func TestSplittersAgreeWithFFprobe(t *testing.T) {
 					flags string
 				)
 				_, _ = fmt.Sscanf(want[i], "%d,%s", &size, &flags)
+				// FFmpeg configures LATM in every twentieth frame.
 				// The zero before a start code may go with either unit.
-				if off := len(u.Data) - size; off < -1 || off > 1 || u.RandomAccess != (flags[0] == 'K') {
+				if off := len(u.Data) - size; off < -1 || off > 1 || u.RandomAccess != (flags[0] == 'K' && (id != "aac-latm" || i%20 == 0)) {
 					t.Fatalf("%s: unit %d has %d bytes and random access %v; ffprobe says %s", id, i, len(u.Data), u.RandomAccess, want[i])
 				}
 			}
@@ -101,9 +102,9 @@ func TestIdentify(t *testing.T) {
 		want    *Codec
 	}{
 		{ts.Stream{Type: 0x80}, nil, mpeg2},
-		{ts.Stream{Type: 0x80}, bluRay, lpcm},
+		{ts.Stream{Type: 0x80}, bluRay, Lookup("lpcm")},
 		{ts.Stream{Type: 0x86}, nil, nil}, // cues
-		{ts.Stream{Type: 0x86}, bluRay, dts},
+		{ts.Stream{Type: 0x86}, bluRay, dtsHD},
 		{ts.Stream{Type: 0x1B}, bluRay, avc},
 		{ts.Stream{Type: 0x06}, nil, nil},
 		{ts.Stream{Type: 0x06, Descriptors: ts.Descriptors{ts.Registration("AC-3"), {Tag: 0x7A}}}, nil, eac3},

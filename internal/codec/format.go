@@ -13,6 +13,15 @@ type Ratio struct{ Num, Den int }
 // Float returns the value of r.
 func (r Ratio) Float() float64 { return float64(r.Num) / float64(r.Den) }
 
+// Reduced returns r in its lowest terms.
+func (r Ratio) Reduced() Ratio {
+	a, b := r.Num, r.Den
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return Ratio{r.Num / a, r.Den / a}
+}
+
 // A Format is a scanning format of cable television. Interlaced formats show
 // the top field first.
 type Format struct {
@@ -25,6 +34,20 @@ type Format struct {
 // Period returns how long one frame lasts. It is exact at every rate.
 func (f Format) Period() clock.Ticks {
 	return clock.Second * clock.Ticks(f.Rate.Den) / clock.Ticks(f.Rate.Num)
+}
+
+// SampleRate returns the luma samples per second at f's usual width, in whole
+// macroblocks.
+func (f Format) SampleRate() float64 {
+	return float64(f.Widths()[0]*((f.Height+15)/16*16)) * f.Rate.Float()
+}
+
+// Fields returns 2 for an interlaced format, and otherwise 1.
+func (f Format) Fields() int {
+	if f.Interlaced {
+		return 2
+	}
+	return 1
 }
 
 // HD reports whether f is a high-definition format.
@@ -46,16 +69,18 @@ func (f Format) Widths() []int {
 func Formats() (formats []Format) {
 	rates := map[string]Ratio{
 		"23.976": {24000, 1001}, "24": {24, 1}, "25": {25, 1}, "29.97": {30000, 1001}, "30": {30, 1},
-		"50": {50, 1}, "59.94": {60000, 1001}, "60": {60, 1},
+		"50": {50, 1}, "59.94": {60000, 1001}, "60": {60, 1}, "119.88": {120000, 1001}, "120": {120, 1},
 	}
 	add := func(height int, scan rune, names ...string) {
 		for _, name := range names {
 			formats = append(formats, Format{fmt.Sprintf("%d%c%s", height, scan, name), height, scan == 'i', rates[name]})
 		}
 	}
-	progressive := []string{"23.976", "24", "25", "29.97", "30", "50", "59.94", "60"}
+	progressive := []string{"23.976", "24", "25", "29.97", "30", "50", "59.94", "60", "119.88", "120"}
 	add(480, 'i', "29.97", "30")
+	add(480, 'p', progressive...)
 	add(576, 'i', "25")
+	add(576, 'p', "25", "50")
 	add(720, 'p', progressive...)
 	add(1080, 'i', "25", "29.97", "30")
 	add(1080, 'p', progressive...)

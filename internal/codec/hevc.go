@@ -8,14 +8,30 @@ import (
 
 var hevc = &Codec{
 	ID: "hevc", Name: "HEVC", Kind: Video, Decoder: "hevc", HidesDamage: true, StreamID: ts.VideoStream,
-	Labels: []Label{{Type: 0x24}},
-	video:  hevcSyntax{},
+	Labels:     []Label{{Type: 0x24}},
+	video:      hevcSyntax{},
+	VideoCoder: hevcCoder{},
 }
 
 // hevcSyntax follows ITU-T H.265, 7.4.2.4.4.
 type hevcSyntax struct{}
 
 func hevcType(nal []byte) h265.NALUType { return h265.NALUType(nal[0] >> 1 & 0x3F) }
+
+// Flags of profile_tier_level (7.3.3).
+const (
+	progressiveSource = 0x80
+	interlacedSource  = 0x40
+	framesOnly        = 0x10
+)
+
+// sourceFlagsOffset returns the byte of an unescaped VPS or SPS that holds them.
+func sourceFlagsOffset(kind h265.NALUType) int {
+	if kind == h265.NALUType_VPS_NUT {
+		return 2 + 4 + 5
+	}
+	return 2 + 1 + 5
+}
 
 func (hevcSyntax) classify(head []byte) element {
 	switch kind := hevcType(head); {
@@ -30,6 +46,10 @@ func (hevcSyntax) classify(head []byte) element {
 func (s hevcSyntax) describe(u *Unit) {
 	for nal := range elements(u.Data) {
 		kind := hevcType(nal)
+		if kind == h265.NALUType_SPS_NUT {
+			head, at := unescape(nal[:min(len(nal), 20)]), sourceFlagsOffset(kind)
+			u.Interlaced = len(head) > at && head[at]&(progressiveSource|interlacedSource|framesOnly) == interlacedSource|framesOnly
+		}
 		if kind >= h265.NALUType_VPS_NUT {
 			continue
 		}

@@ -1,10 +1,9 @@
 package codec
 
 import (
-	"cmp"
 	"encoding/binary"
 	"fmt"
-	"strconv"
+	"maps"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/ts"
@@ -14,74 +13,77 @@ type mpeg2Coder struct{}
 
 // mpeg2Level holds the limits of Main Profile at one level.
 type mpeg2Level struct {
-	indication      string
-	buffer          int // bytes
-	least, most     ts.Bitrate
-	usual, mostPeak ts.Bitrate
+	indication string
+	samples    float64 // of luma, per second
+	buffer     int     // bytes
+	rates      rates
+	splices    [4]spliceCondition // by splice_type
+}
+
+// A spliceCondition is what one splice_type promises (ITU-T H.222.0, 2.4.3.5).
+type spliceCondition struct {
+	delay clock.Ticks // in milliseconds
+	rate  ts.Bitrate  // the most, in kb/s
 }
 
 var (
-	mainLevel = mpeg2Level{"8", 229_376, 1 * ts.Mbps, 12 * ts.Mbps, 3500 * ts.Kbps, 15 * ts.Mbps}
+	mainLevel = mpeg2Level{
+		"8", 10_368_000, 229_376, rates{1 * ts.Mbps, 3500 * ts.Kbps, 12 * ts.Mbps},
+		[4]spliceCondition{{120, 15_000}, {150, 12_000}, {225, 8000}, {250, 7200}},
+	}
 	// High Level allows 1,222,656 bytes, but ATSC receivers have only these.
-	highLevel = mpeg2Level{"4", 999_424, 4 * ts.Mbps, 30 * ts.Mbps, 8500 * ts.Kbps, 38_800 * ts.Kbps}
+	highLevel = mpeg2Level{
+		"4", 62_668_800, 999_424, rates{4 * ts.Mbps, 8 * ts.Mbps, 30 * ts.Mbps},
+		[4]spliceCondition{{120, 80_000}, {160, 60_000}, {240, 40_000}, {250, 38_000}},
+	}
 )
 
 func (mpeg2Coder) Plan(p VideoParams) (VideoPlan, error) {
+	// The level is that of the widest picture, so that it survives a change of width.
 	level := mainLevel
-	if p.Format.HD() {
+	if p.Format.SampleRate() > level.samples {
 		level = highLevel
 	}
-	if p.Format.Height == 1080 && p.Format.Rate.Float() > 30 {
+	if p.Format.SampleRate() > level.samples || p.Format.Rate.Float() > 60 {
 		return VideoPlan{}, &ParamError{"video.format",
-			fmt.Sprintf("%s is beyond MPEG-2 High Level; use 1080i29.97 or 720p59.94", p.Format.Name)}
+			fmt.Sprintf("%s is beyond MPEG-2 High Level; use 1080i29.97 or 720p59.94, or another codec", p.Format.Name)}
 	}
-	rate := cmp.Or(p.Bitrate, level.usual)
-	if rate < level.least || rate > level.most {
-		return VideoPlan{}, &ParamError{"video.bitrate",
-			fmt.Sprintf("MPEG-2 at %s needs a rate from %v to %v, not %v", p.Format.Name, level.least, level.most, rate)}
+	plan, err := newVideoPlan(p, "mpeg2video", level.rates)
+	if err != nil {
+		return plan, err
 	}
-	// Before a Gap a stream runs ahead by the splice delay, on top of the
-	// encoder's own swing. Holding each to half the buffer lets both fit.
-	delay := min(250*clock.Millisecond, rate.Time(int64(level.buffer)*48/100))
-	flags := "+cgop"
+	// Take the longest delay over which the stream fills under half the buffer.
+	plan.SpliceType = 3
+	for plan.SpliceType > 0 && plan.Bitrate.Bytes(level.splices[plan.SpliceType].delay*clock.Millisecond) > int64(level.buffer)*48/100 {
+		plan.SpliceType--
+	}
+	splice := level.splices[plan.SpliceType]
+	plan.SpliceDelay = splice.delay * clock.Millisecond
+	plan.Buffer = Buffer{Size: level.buffer, Rate: min(plan.Buffer.Rate, splice.rate*ts.Kbps, ts.QAM256)}
+	plan.steer()
+	maps.Copy(plan.Options, map[string]string{
+		"profile": "4", "level": level.indication, "flags": "+cgop", "intra_vlc": "1", "bidir_refine": "0",
+		"sc_threshold": "1000000000", // closed GOPs need scene detection off
+	})
 	if p.Format.Interlaced {
-		flags += "+ildct" // field prediction too would double the time, for 1% of the bits
+		plan.Options["flags"] += "+ildct" // field prediction too would double the time, for 1% of the bits
 	}
-	return VideoPlan{
-		Plan: Plan{
-			Encoder: "mpeg2video",
-			Options: map[string]string{
-				"profile": "4", "level": level.indication, "flags": flags,
-				"g": strconv.Itoa((clock.Second / 2).Count(p.Format.Period())), "bf": "2",
-				"sc_threshold": "1000000000", // closed GOPs need scene detection off
-				"b":            strconv.FormatInt(int64(rate)*85/100, 10),
-				"maxrate":      strconv.FormatInt(int64(rate), 10),
-				"bufsize":      strconv.FormatInt(8*rate.Bytes(delay), 10),
-				"intra_vlc":    "1", "bidir_refine": "0",
-			},
-			Bitrate: rate,
-			Buffer:  Buffer{Size: level.buffer, Rate: min(rate*19/10, level.mostPeak)},
-			Period:  p.Format.Period(),
-		},
-		Reorder:     1,
-		SpliceDelay: delay,
-	}, nil
+	return plan, nil
 }
 
-// Condition declares the buffer and peak rate that the multiplexer uses, in
+// Conditioner declares the buffer and peak rate that the multiplexer uses, in
 // place of the tighter ones that steered the encoder, and ends each piece with
 // the sequence_end_code of SCTE 138, 8.8 and 9.4.3.
-func (mpeg2Coder) Condition(unit []byte, plan VideoPlan, at Place) []byte {
-	for e := range elements(unit) {
-		if e[0] == sequenceHeader && len(e) > 8 {
+func (mpeg2Coder) Conditioner(_ VideoParams, plan VideoPlan, piece Piece) Conditioner {
+	return func(unit []byte, coded, _ int) ([]byte, error) {
+		if len(unit) > 12 && unit[3] == sequenceHeader {
 			rate, size := uint32((plan.Buffer.Rate+399)/400), uint32(plan.Buffer.Size/2048)
-			flags := binary.BigEndian.Uint32(e[5:]) & 7
-			binary.BigEndian.PutUint32(e[5:], rate<<14|1<<13|size<<3|flags)
+			flags := binary.BigEndian.Uint32(unit[8:]) & 7
+			binary.BigEndian.PutUint32(unit[8:], rate<<14|1<<13|size<<3|flags)
 		}
-		break
+		if coded == piece.Count-1 {
+			unit = append(unit, sequenceEndCode...)
+		}
+		return unit, nil
 	}
-	if at.Last {
-		unit = append(unit, sequenceEndCode...)
-	}
-	return unit
 }

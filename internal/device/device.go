@@ -13,9 +13,43 @@ import (
 
 // A Profile is a model of one set-top.
 type Profile struct {
+	Description  string
 	Tune         clock.Ticks // from a retune until packets flow
 	RegisterLoad clock.Ticks
 	Levels       []signalling.Level
+	// Reloads is set if the video decoder is not dual-mode (ITU-T J.286), and
+	// takes Reload to change codec.
+	Reloads bool
+	Reload  clock.Ticks
+}
+
+// Version is the newest format of profile files.
+const Version = 1
+
+// ReloadTime returns how long a change of video codec takes.
+func (p *Profile) ReloadTime() clock.Ticks {
+	if p.Reloads {
+		return p.Reload
+	}
+	return 0
+}
+
+// Read makes a Profile of a parsed file. Its keys are the settings without
+// "device.", and what it leaves out has the default.
+func Read(root yamlfile.Node) (Profile, error) {
+	p := Default()
+	fields := yamlfile.Fields{
+		"version":     yamlfile.Skip,
+		"description": yamlfile.Into(&p.Description, func(text string) (string, error) { return text, nil }),
+	}
+	for name, read := range p.Settings() {
+		fields[strings.TrimPrefix(name, "device.")] = read
+	}
+	if err := root.CheckVersion(Version); err != nil {
+		return p, err
+	}
+	err := root.Read(fields)
+	return p, err
 }
 
 // Default returns the profile that settings start from.
@@ -23,6 +57,7 @@ func Default() Profile {
 	return Profile{
 		Tune:         250 * clock.Millisecond,
 		RegisterLoad: 2 * clock.Millisecond,
+		Reload:       400 * clock.Millisecond,
 		Levels:       []signalling.Level{signalling.Level0, signalling.Level1},
 	}
 }
@@ -33,8 +68,25 @@ func (p *Profile) Settings() yamlfile.Fields {
 	return yamlfile.Fields{
 		"device.tune":          yamlfile.Into(&p.Tune, delay),
 		"device.register_load": yamlfile.Into(&p.RegisterLoad, delay),
-		"device.levels":        yamlfile.Into(&p.Levels, parseLevels),
+		"device.levels":        p.readLevels,
+		"device.reload":        yamlfile.Into(&p.Reload, delay),
+		"device.decoder": yamlfile.Into(&p.Reloads, func(text string) (bool, error) {
+			kind, err := typed.OneOf(text, "dual", "reload")
+			return kind == "reload", err
+		}),
 	}
+}
+
+// readLevels takes "0,1" or a list.
+func (p *Profile) readLevels(n yamlfile.Node) error {
+	if !n.IsList() {
+		return yamlfile.Into(&p.Levels, parseLevels)(n)
+	}
+	p.Levels = nil
+	return yamlfile.Each(2, func(item yamlfile.Node) error {
+		p.Levels = append(p.Levels, 0)
+		return yamlfile.Into(&p.Levels[len(p.Levels)-1], typed.IntIn(signalling.Level0, signalling.Level1))(item)
+	})(n)
 }
 
 func parseLevels(text string) (levels []signalling.Level, err error) {

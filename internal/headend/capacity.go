@@ -16,27 +16,26 @@ import (
 func (h *Headend) checkCapacity(m *multiplex) error {
 	type change struct {
 		picture int
-		kind    codec.Kind
+		track   *track
 		by      int
 	}
 	var changes []change
 	for _, t := range m.tracks {
 		for _, r := range t.runs {
 			span := r.pictures(h.grid)
-			changes = append(changes, change{span[0], t.kind, +1}, change{span[1], t.kind, -1})
+			changes = append(changes, change{span[0], t, +1}, change{span[1], t, -1})
 		}
 	}
 	slices.SortFunc(changes, func(a, b change) int { return cmp.Or(a.picture-b.picture, a.by-b.by) })
 
-	rates := [2]ts.Bitrate{h.grid.wireRate(codec.Video), h.grid.wireRate(codec.Audio)}
 	var (
 		live, busiest [2]int
-		need          ts.Bitrate
+		sum, need     ts.Bitrate
 		when          int
 	)
 	for _, c := range changes {
-		live[c.kind] += c.by
-		if sum := ts.Bitrate(live[codec.Video])*rates[codec.Video] + ts.Bitrate(live[codec.Audio])*rates[codec.Audio]; sum > need {
+		live[c.track.codec.Kind] += c.by
+		if sum += ts.Bitrate(c.by) * wireRate(c.track.plan); sum > need {
 			need, busiest, when = sum, live, c.picture
 		}
 	}
@@ -66,8 +65,7 @@ func (r run) pictures(g grid) [2]int {
 }
 
 // wireRate returns one stream's rate in packets, each unit ending in a part-filled one.
-func (g grid) wireRate(kind codec.Kind) ts.Bitrate {
-	p := g.plan(kind)
+func wireRate(p codec.Plan) ts.Bitrate {
 	return ts.RateOf(packets(int(p.Bitrate.Bytes(p.Period))+audioHeader)*ts.PacketSize, p.Period)
 }
 

@@ -28,6 +28,8 @@ const (
 	fadeSamples = 240
 )
 
+func encoders() int { return min(runtime.GOMAXPROCS(0), maxEncoders) }
+
 // encode finds or makes the piece of every run.
 func (h *Headend) encode(ctx context.Context, opts Options) error {
 	defer opts.Cache.Trim()
@@ -46,7 +48,7 @@ func (h *Headend) encode(ctx context.Context, opts Options) error {
 		return ctx.Err()
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(min(runtime.GOMAXPROCS(0), maxEncoders))
+	group.SetLimit(encoders())
 	for _, r := range missing {
 		group.Go(func() error {
 			encode := [...]func(recipe, *piece.Writer, func() error) error{h.encodeVideo, h.encodeAudio}[r.Kind]
@@ -54,7 +56,7 @@ func (h *Headend) encode(ctx context.Context, opts Options) error {
 				return encode(r, w, func() error { return step(ctx, r) })
 			})
 			if err != nil {
-				return err
+				return h.cast.blame(r, err)
 			}
 			lock.Lock()
 			defer lock.Unlock()
@@ -64,7 +66,23 @@ func (h *Headend) encode(ctx context.Context, opts Options) error {
 			return nil
 		})
 	}
-	return group.Wait()
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	h.warnOfDamage()
+	return nil
+}
+
+func (h *Headend) warnOfDamage() {
+	var names []string
+	for r, p := range h.pieces {
+		if p.Damaged > 0 {
+			names = append(names, r.Footage.files[r.Kind].Name)
+		}
+	}
+	for _, name := range slices.Sorted(slices.Values(names)) {
+		h.warnf("%s is damaged; libav concealed what it could not decode", name)
+	}
 }
 
 // openCached opens what the cache has. It returns the other recipes, longest
@@ -91,84 +109,96 @@ func (h *Headend) openCached(cache piece.Cache) (missing []recipe, pictures int)
 }
 
 func (h *Headend) key(r recipe) piece.Key {
-	inputs := struct {
-		Revisions [2]int
-		Libav     string
-		Recipe    recipe
-		Video     codec.VideoParams // sound depends on it too, for the time of the beeps
-		Audio     codec.AudioParams
-		Plan      codec.Plan
-	}{[2]int{revision, studio.Revision}, libav.Version(), r, h.scenario.Video, h.scenario.Audio, h.grid.plan(r.Kind)}
 	if r.Kind == codec.Video {
-		inputs.Audio = codec.AudioParams{}
+		return keyOf(r.Piece, r.From, r.Video, h.grid.videos[r.Video], h.cast.fingerprint(r.Footage, r.Kind))
 	}
-	return sha256.Sum256(fmt.Appendf(nil, "%#v", inputs))
+	// Sound depends on the pictures' format too, for its length and its beeps.
+	return keyOf(r.Piece, r.From, h.scenario.Audio.Codec, h.grid.audio, h.scenario.Video.Format, h.cast.fingerprint(r.Footage, r.Kind))
+}
+
+func keyOf(inputs ...any) piece.Key {
+	return sha256.Sum256(fmt.Appendf(nil, "%d %d %s %#v", revision, studio.Revision, libav.Version(), inputs))
 }
 
 func (h *Headend) encodeVideo(r recipe, w *piece.Writer, step func() error) error {
-	params, plan, coder := h.scenario.Video, h.grid.video, h.grid.codecs[codec.Video].VideoCoder
-	coded := 0
-	encoder, err := libav.NewVideoEncoder(params, plan, func(p libav.Packet) error {
-		coded++
-		at := codec.Place{Filler: r.Filler, First: coded == 1, Last: coded == r.Count}
-		return w.Add(coder.Condition(p.Data, plan, at), p.Index, p.Key)
+	plan := h.grid.videos[r.Video]
+	condition, coded := codec.Lookup(r.Video.Codec).VideoCoder.Conditioner(r.Video, plan, r.Piece), 0
+	encoder, err := libav.NewVideoEncoder(r.Video, plan, func(p libav.Packet) error {
+		unit, err := condition(p.Data, coded, p.Index)
+		if coded++; err != nil {
+			return err
+		}
+		return w.Add(unit, p.Index, p.Key)
 	})
 	if err != nil {
 		return err
 	}
 	defer encoder.Free()
-	paint := func(planes []libav.Plane, _ int) { studio.PaintBlack(planes) }
-	if !r.Filler {
-		painter, err := studio.NewPainter(r.Clip, params)
-		if err != nil {
-			return err
-		}
-		paint = painter.Paint
+	pictures, err := h.cast.pictures(r.Footage, r.Video)
+	if err != nil {
+		return err
 	}
+	defer func() { w.Damaged = pictures.Close() }()
 	for i := range r.Count {
-		// Filler has the content's settings, and so its parameter sets. Only the
-		// picture types are forced (SCTE 138, 8.4.1).
-		as := libav.AnyPicture
-		if r.Filler {
-			as = [...]libav.PictureType{libav.IntraPicture, libav.PredictedPicture}[i%2]
-		}
-		if err := encoder.Encode(as, func(f *libav.Frame) error { paint(f.Planes(), r.From+i); return step() }); err != nil {
+		err := encoder.EncodePicture(pictureType(r.Piece, plan.GOP, i), func(planes []libav.Plane) error {
+			return cmp.Or(pictures.Paint(planes, r.From+i), step())
+		})
+		if err != nil {
 			return err
 		}
 	}
 	return encoder.Drain()
 }
 
+// pictureType forces the GOPs. Filler has the content's settings, and so its
+// parameter sets; only its picture types differ (SCTE 138, 8.4). A piece ends
+// on a P picture, since the next begins with an IDR picture and two in a row
+// would have to be numbered apart.
+func pictureType(p codec.Piece, gop, i int) libav.PictureType {
+	switch {
+	case i == p.Count-1, p.Filler && i%2 == 1:
+		return libav.PredictedPicture
+	case i%gop == 0, p.Filler:
+		return libav.IntraPicture
+	}
+	return libav.AnyPicture
+}
+
 // encodeAudio feeds the encoder ahead by its own delay, so that decoded sample
-// n is sample n of the clip. Transform blocks overlap their neighbours, and a
-// neighbour may come from any other piece: so both ends are silent for that
+// n is sample n of the footage. Transform blocks overlap their neighbours, and
+// a neighbour may come from any other piece: so both ends are silent for that
 // overlap, with a short fade inside it.
 func (h *Headend) encodeAudio(r recipe, w *piece.Writer, step func() error) error {
-	plan := h.grid.audio
+	plan, coder := h.grid.audio, codec.Lookup(h.scenario.Audio.Codec).AudioCoder
+	if coder == nil {
+		return h.cast.carry(r, w)
+	}
 	coded := 0
-	encoder, err := libav.NewAudioEncoder(h.scenario.Audio, plan, func(p libav.Packet) error {
-		if coded++; coded > r.Count {
-			return nil
+	encoder, err := libav.NewAudioEncoder(plan, func(p libav.Packet) error {
+		unit, err := coder.Frame(p.Data, plan)
+		if coded++; err != nil || coded > r.Count {
+			return err
 		}
-		return w.Add(p.Data, coded-1, true)
+		return w.Add(unit, coded-1, true)
 	})
 	if err != nil {
 		return err
 	}
 	defer encoder.Free()
-	tune, length := studio.NewTune(r.Clip, h.scenario.Video.Format), r.Count*plan.Samples
+	sound, length := h.cast.sound(r.Footage), r.Count*plan.Samples
+	defer func() { w.Damaged = sound.Close() }()
+	level := h.cast.gain(r.Footage)
 	for frame := range r.Count {
-		err := encoder.Encode(libav.AnyPicture, func(f *libav.Frame) error {
-			left, right := f.Floats(0), f.Floats(1)
-			for i := range left {
-				left[i], right[i] = 0, 0
-				n := frame*plan.Samples + i + plan.Delay
-				if gain := min(float64(min(n, length-n)-plan.Delay)/fadeSamples, 1); gain > 0 && !r.Filler {
-					l, r := tune.Sample(int64(r.From)*int64(plan.Samples) + int64(n))
-					left[i], right[i] = float32(gain*l), float32(gain*r)
+		err := encoder.EncodeSound(func(channels [][]float32) error {
+			first := frame*plan.Samples + plan.Delay
+			err := sound.Read(channels, int64(r.From)*int64(plan.Samples)+int64(first))
+			for _, samples := range channels {
+				for i := range samples {
+					fade := float32(min(first+i, length-first-i)-plan.Delay) / fadeSamples
+					samples[i] *= level * min(max(fade, 0), 1)
 				}
 			}
-			return step()
+			return cmp.Or(err, step())
 		})
 		if err != nil {
 			return err

@@ -1,7 +1,10 @@
 package headend
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
@@ -22,39 +25,56 @@ const (
 	// arrives ahead of its presentation.
 	audioMargin = 8 * clock.Millisecond
 	minGap      = 10 * clock.Millisecond
-	audioHeader = 14 // bytes of a PES header with a PTS
+	// audioHeader is the bytes of a PES header with a PTS, and of the
+	// adaptation fields that mark a splice.
+	audioHeader = 14 + 30
 )
 
 // A grid numbers the pictures and the audio frames of a whole plant. Every
 // stream keeps to it, which is what makes time stamps agree across a switch.
 // Instants count from the first packet, and are the same in every multiplex.
 type grid struct {
+	// videos has a plan for the channels' pictures and for each way in which an
+	// ad differs. All have the period and the splice delay of video.
+	videos      map[codec.VideoParams]codec.VideoPlan
 	video       codec.VideoPlan
 	audio       codec.AudioPlan
-	codecs      [2]*codec.Codec
 	filler, gap clock.Ticks
 	pictures    int
 }
 
-func newGrid(s *scenario.Scenario) (g grid, err error) {
-	g = grid{codecs: [2]*codec.Codec{codec.Lookup(s.Video.Codec), codec.Lookup(s.Audio.Codec)}, filler: s.Filler, gap: s.Gap}
-	if g.video, err = g.codecs[codec.Video].VideoCoder.Plan(s.Video); err != nil {
-		return g, err
+func newGrid(s *scenario.Scenario, audio codec.AudioPlan) (g grid, err error) {
+	g = grid{videos: map[codec.VideoParams]codec.VideoPlan{s.Video: {}}, audio: audio, filler: s.Filler, gap: s.Gap}
+	for ad := range s.Ads() {
+		filler := ad.Video
+		filler.Width = s.Video.Width
+		g.videos[ad.Video], g.videos[filler] = codec.VideoPlan{}, codec.VideoPlan{}
 	}
-	if g.audio, err = g.codecs[codec.Audio].AudioCoder.Plan(s.Audio); err != nil {
-		return g, err
+	// Codecs that share Gaps share the shortest of their splice delays.
+	variants := slices.SortedFunc(maps.Keys(g.videos), func(a, b codec.VideoParams) int { return cmp.Compare(a.Codec, b.Codec) })
+	var delay clock.Ticks
+	for range 2 {
+		for _, params := range variants {
+			limited := params
+			limited.MaxSpliceDelay = delay
+			if g.videos[params], err = codec.Lookup(params.Codec).VideoCoder.Plan(limited); err != nil {
+				return g, err
+			}
+			delay = g.videos[params].SpliceDelay
+		}
 	}
+	g.video = g.videos[s.Video]
 	g.pictures = s.Duration.Count(g.video.Period)
 	return g, nil
 }
 
-func (g grid) plan(kind codec.Kind) codec.Plan {
-	return [...]codec.Plan{g.video.Plan, g.audio.Plan}[kind]
+func (g grid) period(kind codec.Kind) clock.Ticks {
+	return [...]clock.Ticks{g.video.Period, g.audio.Period}[kind]
 }
 
 // time returns when picture or audio frame n is presented.
 func (g grid) time(kind codec.Kind, n int) clock.Ticks {
-	return origin + clock.Ticks(n)*g.plan(kind).Period
+	return origin + clock.Ticks(n)*g.period(kind)
 }
 
 // end returns the length of every multiplex.
@@ -111,26 +131,33 @@ type junction struct {
 	at      [2]clock.Ticks // the Signaled Switch Points
 	window  clock.Ticks    // the Gap or Filler that is transmitted after them
 	gaps    [2]mux.Gap
+	// Old pictures have all been sent by videoOut, and the first of the Filler
+	// or the new content follows one splice delay before it is decoded.
+	videoOut, videoIn clock.Ticks
+	changesCodec      bool // for some box (ITU-T J.286)
 }
 
 // junctionAt places a junction whose old content ends before picture n.
 func (g grid) junctionAt(n int, level signalling.Level) *junction {
 	j := &junction{level: level, out: g.cut(n), in: g.cut(n)}
 	nextSound := g.time(codec.Audio, j.out[codec.Audio])
-	headStart := clock.Ticks(g.video.Reorder)*g.video.Period + g.video.SpliceDelay
+	headStart := codec.Reorder*g.video.Period + g.video.SpliceDelay
+	j.videoIn = g.time(codec.Video, n) - headStart
+	j.videoOut = j.videoIn
 	if level == signalling.Level1 {
-		j.window = g.gap
-		j.at = [2]clock.Ticks{g.time(codec.Video, n) - headStart - g.gap, nextSound - g.audioGapLead()}
+		j.window, j.videoOut = g.gap, j.videoIn-g.gap
+		j.at = [2]clock.Ticks{j.videoOut, nextSound - g.audioGapLead()}
 		return j
 	}
 	// Audio is sent last, so the start of its Filler is the alignment point
 	// (SCTE 138, 8.5). Video Filler must be transmitted for the whole window
 	// after that, and the content after it still needs its head start: so it is
 	// presented for longer. Allowing for the worst rounding of the audio makes
-	// every Filler the same length.
+	// every Filler the same length. An even length keeps two IDR pictures apart.
 	j.window = g.filler
 	j.at = [2]clock.Ticks{nextSound - audioMargin, nextSound - audioMargin}
 	shown := g.audio.Period/2 - audioMargin + g.filler + headStart
-	j.in = g.cut(n + int((shown+g.video.Period-1)/g.video.Period))
+	pair := 2 * g.video.Period
+	j.in = g.cut(n + 2*int((shown+pair-1)/pair))
 	return j
 }

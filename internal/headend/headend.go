@@ -11,6 +11,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"sync"
 
 	"github.com/stb-sim/stb-sim/internal/codec"
@@ -32,8 +34,10 @@ type Options struct {
 type Headend struct {
 	Manifest plant.Manifest
 	Warnings []string
+	Media    []Usage
 
 	scenario    *scenario.Scenario
+	cast        *casting
 	grid        grid
 	multiplexes []*multiplex
 	pieces      map[recipe]*piece.Piece
@@ -42,7 +46,7 @@ type Headend struct {
 // New plans and encodes a scenario, and proves that it can be multiplexed.
 // Close the result to release its pieces.
 func New(ctx context.Context, s *scenario.Scenario, opts Options) (*Headend, error) {
-	h, err := plan(s)
+	h, err := plan(ctx, s, opts.Cache)
 	if err != nil {
 		return nil, err
 	}
@@ -57,13 +61,17 @@ func New(ctx context.Context, s *scenario.Scenario, opts Options) (*Headend, err
 }
 
 // plan does all that needs no encoding, so that a mistake is reported at once.
-func plan(s *scenario.Scenario) (*Headend, error) {
-	g, err := newGrid(s)
+func plan(ctx context.Context, s *scenario.Scenario, cache piece.Cache) (*Headend, error) {
+	cast, err := newCasting(s)
 	if err != nil {
 		return nil, s.Blame(err)
 	}
-	h := &Headend{scenario: s, grid: g, pieces: map[recipe]*piece.Piece{}}
-	if err := h.layOut(); err != nil {
+	g, err := newGrid(s, cast.audio)
+	if err != nil {
+		return nil, s.Blame(err)
+	}
+	h := &Headend{scenario: s, cast: cast, grid: g, pieces: map[recipe]*piece.Piece{}}
+	if err := h.layOut(cast); err != nil {
 		return nil, err
 	}
 	for _, m := range h.multiplexes {
@@ -72,11 +80,23 @@ func plan(s *scenario.Scenario) (*Headend, error) {
 		}
 		h.Manifest.Multiplexes = append(h.Manifest.Multiplexes, plant.Multiplex{RF: m.rf, File: fmt.Sprintf("rf%d.ts", m.rf), Rate: m.rate})
 	}
-	h.Manifest.Households = s.Households
+	h.Manifest.Households, h.Manifest.Trigger = s.Households, s.Trigger
 	if s.Gap < minGap {
-		h.Warnings = append(h.Warnings, fmt.Sprintf("a Gap of %v is shorter than the %v that SCTE 138, 9.3 requires", s.Gap, minGap))
+		h.warnf("a Gap of %v is shorter than the %v that SCTE 138, 9.3 requires", s.Gap, minGap)
 	}
-	return h, nil
+	for _, rf := range slices.Sorted(maps.Keys(s.Rates)) {
+		if !slices.ContainsFunc(h.multiplexes, func(m *multiplex) bool { return m.rf == rf }) {
+			h.warnf("RF %d is listed under multiplexes, but carries nothing", rf)
+		}
+	}
+	h.Media, err = cast.measure(ctx, cache)
+	return h, err
+}
+
+func (h *Headend) warnf(format string, args ...any) {
+	if w := fmt.Sprintf(format, args...); !slices.Contains(h.Warnings, w) {
+		h.Warnings = append(h.Warnings, w)
+	}
 }
 
 // verify runs the multiplexer dry, so that it cannot fail once it is on the air.
@@ -101,9 +121,9 @@ func (h *Headend) Open(rf ts.RF) *mux.Mux {
 	m := h.multiplex(rf)
 	streams := m.tableStreams()
 	for _, t := range m.tracks {
-		streams = append(streams, mux.Stream{PID: t.pid, PCR: t.pcr, Buffer: h.grid.plan(t.kind).Buffer, Next: h.units(m, t)})
+		streams = append(streams, mux.Stream{PID: t.pid, PCR: t.pcr, Timebase: t.timebase, Buffer: t.plan.Buffer, Next: h.units(m, t)})
 	}
-	return mux.New(m.rate, m.clock, h.grid.end(), streams)
+	return mux.New(m.rate, h.grid.end(), streams)
 }
 
 // Close releases the pieces.

@@ -1,12 +1,13 @@
 package headend
 
 import (
-	"fmt"
+	"cmp"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
-	"github.com/stb-sim/stb-sim/internal/headend/studio"
+	"github.com/stb-sim/stb-sim/internal/cue"
+	"github.com/stb-sim/stb-sim/internal/headend/mux"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
@@ -19,6 +20,7 @@ const (
 	videoOffset   = 0x1
 	audioOffset   = 0x4
 	triggerOffset = 0xA
+	cueOffset     = 0xB
 	pcrOffset     = 0xF
 
 	// maxServices keeps the PAT in one section, with room to spare.
@@ -32,7 +34,7 @@ const (
 type multiplex struct {
 	rf       ts.RF
 	rate     ts.Bitrate
-	clock    clock.Base
+	clock    clock.Base // as each channel begins
 	services []*service
 	tracks   []*track
 	carriers []*carrier
@@ -40,10 +42,12 @@ type multiplex struct {
 
 // A carrier is what the services of one channel share in one multiplex.
 type carrier struct {
-	multiplex *multiplex
-	trigger   ts.PID
-	pcr       ts.PID // 0 if each service has its own
-	messages  []message
+	multiplex      *multiplex
+	trigger        ts.PID
+	pcr            ts.PID // 0 if each service has its own
+	cue            ts.PID // 0 unless the channel changes codec
+	timebase       mux.Timebase
+	messages, cues []message
 }
 
 // A service is one program. An audio-only or video-only alternative lists the
@@ -59,16 +63,20 @@ func (s *service) pid(offset ts.PID) ts.PID { return 0x20 + 0x10*ts.PID(s.progra
 
 // A track is one elementary stream.
 type track struct {
-	kind     codec.Kind
-	pid, pcr ts.PID
-	runs     []run // in order of time; between them the PID is idle
+	*carrier
+	codec       *codec.Codec
+	plan        codec.Plan
+	marksFiller bool // as in its VideoPlan
+	pid, pcr    ts.PID
+	runs        []run // in order of time; between them the PID is idle
 }
 
 // A lineup is the services of one channel.
 type lineup struct {
 	*Headend
 	channel   scenario.Channel
-	programme studio.Clip
+	programme *role
+	mixed     bool // some ad has another codec
 	primary   *service
 	carriers  map[ts.RF]*carrier
 	insertion map[berth]*service
@@ -79,18 +87,20 @@ type lineup struct {
 type berth struct {
 	rf    ts.RF
 	has   [2]bool
+	video codec.ID
 	index int
 }
 
-func (h *Headend) layOut() error {
-	var (
-		s       scheduler
-		lineups []*lineup
-	)
+func (h *Headend) layOut(cast *casting) (err error) {
+	s := scheduler{cast: cast}
+	var lineups []*lineup
 	for _, c := range h.scenario.Channels { // first, so that Primary Channels get the low numbers
 		l := &lineup{Headend: h, channel: c, carriers: map[ts.RF]*carrier{}, insertion: map[berth]*service{}}
-		l.primary = l.addService(c.RF, [2]bool{true, true})
-		l.programme = s.clip(fmt.Sprintf("Channel %d", c.Number), c.Name, h.grid.pictures)
+		l.mixed = slices.ContainsFunc(c.Breaks, func(b scenario.Break) bool { return slices.ContainsFunc(b.Sets, l.mixes) })
+		l.primary = l.addService(c.RF, [2]bool{true, true}, h.scenario.Video)
+		if l.programme, err = cast.programme(c, h.grid.pictures); err != nil {
+			return err
+		}
 		lineups = append(lineups, l)
 		h.Manifest.Channels = append(h.Manifest.Channels, plant.Channel{Number: c.Number, Name: c.Name, RF: c.RF, Program: l.primary.program})
 	}
@@ -121,7 +131,7 @@ func (h *Headend) multiplex(rf ts.RF) *multiplex {
 func (l *lineup) servicesFor(ads []scenario.Ad) ([]*service, error) {
 	services, taken := make([]*service, len(ads)), map[berth]bool{}
 	for i, ad := range ads {
-		b := berth{rf: ad.RF, has: ad.Has}
+		b := berth{rf: ad.RF, has: ad.Has, video: ad.Video.Codec}
 		for taken[b] {
 			b.index++
 		}
@@ -129,39 +139,70 @@ func (l *lineup) servicesFor(ads []scenario.Ad) ([]*service, error) {
 			if len(l.multiplex(ad.RF).services) >= maxServices {
 				return nil, ad.Errorf("RF %d already has %d services, which is the limit; move this ad to another", ad.RF, maxServices)
 			}
-			l.insertion[b] = l.addService(ad.RF, ad.Has)
+			l.insertion[b] = l.addService(ad.RF, ad.Has, ad.Video)
 		}
 		services[i], taken[b] = l.insertion[b], true
 	}
 	return services, nil
 }
 
-func (l *lineup) addService(rf ts.RF, has [2]bool) *service {
+// mixes reports whether some ad of a set has another codec than the channel.
+func (l *lineup) mixes(set scenario.Set) bool {
+	return slices.ContainsFunc(set.Ads, func(ad scenario.Ad) bool { return ad.Video.Codec != l.scenario.Video.Codec })
+}
+
+func (l *lineup) addService(rf ts.RF, has [2]bool, video codec.VideoParams) *service {
 	m := l.multiplex(rf)
 	s := &service{carrier: l.carriers[rf], program: ts.Program(len(m.services) + 1)}
 	m.services = append(m.services, s)
 	if s.carrier == nil {
-		s.carrier = &carrier{multiplex: m, trigger: s.pid(triggerOffset)}
-		if l.scenario.CommonPCR {
-			s.pcr = s.pid(pcrOffset)
-		}
-		l.carriers[rf], m.carriers = s.carrier, append(m.carriers, s.carrier)
+		l.addCarrier(m, s)
 	}
 	s.pmt = ts.PMT{Program: s.program, PCR: s.pcr}
-	for kind, offset := range [...]ts.PID{codec.Video: videoOffset, codec.Audio: audioOffset} {
-		t := &track{kind: codec.Kind(kind), pid: s.pid(offset)}
-		if !has[kind] {
-			t = l.primary.tracks[kind]
+	plan := l.grid.videos[video]
+	s.tracks = [2]*track{
+		{carrier: s.carrier, pid: s.pid(videoOffset), codec: codec.Lookup(video.Codec), plan: plan.Plan, marksFiller: plan.MarksFiller},
+		{carrier: s.carrier, pid: s.pid(audioOffset), codec: codec.Lookup(l.scenario.Audio.Codec), plan: l.grid.audio.Plan},
+	}
+	for kind, own := range has {
+		if !own {
+			s.tracks[kind] = l.primary.tracks[kind]
 		}
-		if s.pmt.PCR == 0 {
-			s.pmt.PCR = t.pid
-		}
-		if has[kind] {
+		t := s.tracks[kind]
+		if s.pmt.PCR = cmp.Or(s.pmt.PCR, t.pid); own {
 			t.pcr, m.tracks = s.pmt.PCR, append(m.tracks, t)
 		}
-		s.tracks[kind] = t
-		s.pmt.Streams = append(s.pmt.Streams, l.grid.codecs[kind].Stream(t.pid, l.grid.plan(t.kind).Descriptors...))
+		s.pmt.Streams = append(s.pmt.Streams, t.codec.Stream(t.pid, t.plan.Descriptors...))
 	}
 	s.pmt.Streams = append(s.pmt.Streams, signalling.Stream(s.trigger))
+	if s.cue != 0 {
+		s.pmt.Descriptors, s.pmt.Streams = ts.Descriptors{cue.Registration()}, append(s.pmt.Streams, cue.Stream(s.cue))
+	}
 	return s
+}
+
+// addCarrier gives the channel's first service in a multiplex the shared PIDs.
+func (l *lineup) addCarrier(m *multiplex, s *service) {
+	s.carrier = &carrier{multiplex: m, trigger: s.pid(triggerOffset), timebase: mux.Timebase{{Base: m.clock}}}
+	if l.scenario.CommonPCR {
+		s.pcr = s.pid(pcrOffset)
+	}
+	if l.mixed {
+		s.cue = s.pid(cueOffset)
+	}
+	// The clock jumps between the last old picture and the first new one, in
+	// all the channel's services at once.
+	for _, b := range l.channel.Breaks {
+		if before := s.timebase[len(s.timebase)-1].Base; b.ClockJump != 0 {
+			at := l.grid.junctionAt(b.At.Count(l.grid.video.Period), b.Level).videoOut
+			s.timebase = append(s.timebase, mux.Epoch{From: at, Base: clock.BaseAt(before.STC(0).Add(b.ClockJump).PTS().STC(), 0)})
+		}
+	}
+	l.carriers[m.rf], m.carriers = s.carrier, append(m.carriers, s.carrier)
+}
+
+// jumpNear returns the jump of the clock that is within reach of an instant, if any.
+func (c *carrier) jumpNear(at, reach clock.Ticks) (clock.Ticks, bool) {
+	i := slices.IndexFunc(c.timebase[1:], func(e mux.Epoch) bool { return (e.From - at).Abs() <= reach })
+	return c.timebase[i+1].From, i >= 0
 }

@@ -4,18 +4,17 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/headend/mux"
-	"github.com/stb-sim/stb-sim/internal/headend/studio"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 )
 
 // A recipe is what one piece is made from. Equal recipes share a piece.
 type recipe struct {
-	Kind   codec.Kind
-	Filler bool
-	Clip   studio.Clip
-	// The piece is Count pictures or audio frames of the clip, from unit From.
-	From, Count int
+	Kind codec.Kind
+	codec.Piece
+	Video   codec.VideoParams // for pictures
+	Footage *role             // nil for Filler
+	From    int               // the footage's first picture or audio frame
 }
 
 // A run is one piece in its place on a track.
@@ -29,35 +28,33 @@ type run struct {
 
 // A scheduler fills tracks with runs, and numbers what is unique in a plant.
 type scheduler struct {
-	looks  map[string]int
+	cast   *casting
 	breaks uint32
 	gaps   mux.Gap
 }
 
-// clip gives everything with one label and title the same look.
-func (s *scheduler) clip(label, title string, frames int) studio.Clip {
-	if s.looks == nil {
-		s.looks = map[string]int{}
+// addContent adds footage that runs from one cut to another.
+func (t *track) addContent(f *role, video codec.VideoParams, from int, span [2]int, enter, leave *junction) {
+	r := run{recipe{Kind: t.codec.Kind, Piece: codec.Piece{Count: span[1] - span[0]}, Footage: f, From: from}, span[0], enter, leave}
+	if r.Kind == codec.Video {
+		r.Video = video
+		r.AfterFiller = enter != nil && enter.level == signalling.Level0 && t.marksFiller
+		r.EndsStream = leave != nil && leave.changesCodec
 	}
-	key := label + "\n" + title
-	if _, ok := s.looks[key]; !ok {
-		s.looks[key] = len(s.looks)
-	}
-	return studio.Clip{Title: title, Label: label, Look: s.looks[key], Frames: frames}
+	t.runs = append(t.runs, r)
 }
 
 // schedule lays down one channel. Its programme runs on beneath the breaks,
 // as a live network's does.
 func (s *scheduler) schedule(l *lineup) error {
 	g := l.grid
-	last := &junction{}
+	var (
+		last  *junction
+		since [2]int
+	)
 	resume := func(until [2]int, leave *junction) {
-		for _, kind := range kinds {
-			r := run{recipe{kind, false, l.programme, last.in[kind], until[kind] - last.in[kind]}, last.in[kind], last, leave}
-			if r.first == 0 {
-				r.enter = nil
-			}
-			l.primary.tracks[kind].runs = append(l.primary.tracks[kind].runs, r)
+		for kind, t := range l.primary.tracks {
+			t.addContent(l.programme, l.scenario.Video, since[kind], [2]int{since[kind], until[kind]}, last, leave)
 		}
 	}
 	minPiece := scenario.MinPiece.Count(g.video.Period)
@@ -67,11 +64,14 @@ func (s *scheduler) schedule(l *lineup) error {
 				return l.scenario.Blame(err)
 			}
 		}
-		junctions := s.place(g, b)
+		if b.Level == signalling.Level1 && b.ClockJump != 0 {
+			l.warnf("%v: a jump of the clock at Level 1 is a splice by ITU-T J.189, which SCTE 138, 9.4.1 forbids", b.Pos)
+		}
+		junctions := s.place(l, b)
 		first, final := junctions[0], junctions[len(b.Sets)]
-		if first.out[codec.Video] < last.in[codec.Video]+minPiece {
+		if first.out[codec.Video] < since[codec.Video]+minPiece {
 			return b.Errorf("the break before this one runs until %v, Filler included; move this one to %v or later",
-				g.elapsed(last.in[codec.Video]), g.elapsed(last.in[codec.Video]+minPiece))
+				g.elapsed(since[codec.Video]), g.elapsed(since[codec.Video]+minPiece))
 		}
 		if final.in[codec.Video]+minPiece > g.pictures {
 			return b.Errorf("this break runs until %v, Filler included, and the programme must follow it; set duration to %v or more",
@@ -81,7 +81,7 @@ func (s *scheduler) schedule(l *lineup) error {
 		if err := s.scheduleBreak(l, b, junctions); err != nil {
 			return err
 		}
-		last = final
+		last, since = final, final.in
 	}
 	// The last audio frame ends inside the multiplex.
 	resume([2]int{g.pictures, int((g.end() - origin) / g.audio.Period)}, nil)
@@ -94,57 +94,77 @@ func (g grid) elapsed(n int) clock.Ticks {
 }
 
 // place returns the junction before each set of a break, and the one after.
-func (s *scheduler) place(g grid, b scenario.Break) []*junction {
+func (s *scheduler) place(l *lineup, b scenario.Break) []*junction {
+	g := l.grid
 	junctions := []*junction{g.junctionAt(b.At.Count(g.video.Period), b.Level)}
 	for i, set := range b.Sets {
 		junctions = append(junctions, g.junctionAt(junctions[i].in[codec.Video]+set.Duration.Count(g.video.Period), b.Level))
+		if l.mixes(set) {
+			junctions[i].changesCodec, junctions[i+1].changesCodec = true, true
+		}
 	}
 	for _, j := range junctions {
-		if j.level == signalling.Level1 {
-			j.gaps = [2]mux.Gap{s.gaps + 1, s.gaps + 2}
-			s.gaps += 2
-		}
+		j.gaps = [2]mux.Gap{s.gaps + 1, s.gaps + 2}
+		s.gaps += 2
 	}
 	return junctions
 }
 
 func (s *scheduler) scheduleBreak(l *lineup, b scenario.Break, junctions []*junction) error {
 	s.breaks++
-	signals := breakSignals{grid: l.grid, id: s.breaks, junctions: junctions}
-	for i, set := range b.Sets {
-		services, err := l.servicesFor(set.Ads)
-		if err != nil {
-			return err
-		}
-		s.carry(l.primary, set.Default, junctions[i], junctions[i+1])
-		for a, ad := range set.Ads {
-			s.carry(services[a], ad, junctions[i], junctions[i+1])
-		}
-		if err := signals.addSet(set, services); err != nil {
+	signals := breakSignals{lineup: l, id: s.breaks, junctions: junctions}
+	if b.Level == signalling.Level0 {
+		if err := s.cast.checkFiller(b.Pos); err != nil {
 			return err
 		}
 	}
-	signals.send(l.primary)
+	for i, set := range b.Sets {
+		services, err := l.servicesFor(set.Ads)
+		if err == nil {
+			err = s.carry(l, l.primary, set.Default, junctions[i], junctions[i+1])
+		}
+		for a := 0; err == nil && a < len(set.Ads); a++ {
+			err = s.carry(l, services[a], set.Ads[a], junctions[i], junctions[i+1])
+		}
+		if err == nil {
+			err = signals.addSet(set, services)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	signals.send()
 	return nil
 }
 
 // carry puts an ad on a service, between Filler at Level 0.
-func (s *scheduler) carry(on *service, ad scenario.Ad, enter, leave *junction) {
-	clip := s.clip(ad.Name, ad.Title, leave.out[codec.Video]-enter.in[codec.Video])
-	for _, kind := range kinds {
-		if t := on.tracks[kind]; ad.Has[kind] {
-			t.addFiller(enter)
-			t.runs = append(t.runs, run{recipe{kind, false, clip, 0, leave.out[kind] - enter.in[kind]}, enter.in[kind], enter, leave})
-			t.addFiller(leave)
+func (s *scheduler) carry(l *lineup, on *service, ad scenario.Ad, enter, leave *junction) error {
+	footage, err := s.cast.ad(l.channel, ad, leave.out[codec.Video]-enter.in[codec.Video])
+	if err != nil {
+		return err
+	}
+	// Filler has the channel's width, in the service's codec.
+	filler := ad.Video
+	filler.Width = l.scenario.Video.Width
+	for kind, t := range on.tracks {
+		if ad.Has[kind] {
+			t.addFiller(filler, enter)
+			t.addContent(footage, ad.Video, 0, [2]int{enter.in[kind], leave.out[kind]}, enter, leave)
+			t.addFiller(filler, leave)
 		}
 	}
+	return nil
 }
 
 // addFiller adds a junction's Filler, unless it has none or the ad before
 // shares it (SCTE 138, Figure 3).
-func (t *track) addFiller(j *junction) {
-	count := j.in[t.kind] - j.out[t.kind]
-	if count > 0 && (len(t.runs) == 0 || t.runs[len(t.runs)-1].enter != j) {
-		t.runs = append(t.runs, run{recipe{Kind: t.kind, Filler: true, Count: count}, j.out[t.kind], j, j})
+func (t *track) addFiller(video codec.VideoParams, j *junction) {
+	kind := t.codec.Kind
+	r := run{recipe{Kind: kind, Piece: codec.Piece{Filler: true, Count: j.in[kind] - j.out[kind]}}, j.out[kind], j, j}
+	if kind == codec.Video {
+		r.Video = video
+	}
+	if r.Count > 0 && (len(t.runs) == 0 || t.runs[len(t.runs)-1].enter != j) {
+		t.runs = append(t.runs, r)
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/cue"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/ts"
@@ -17,6 +18,12 @@ const (
 	criteriaPeriod = 250 * clock.Millisecond
 	triggerNotice  = 800 * clock.Millisecond
 	triggerPeriod  = 150 * clock.Millisecond
+	// ITU-T J.181, 7.1 asks for four seconds.
+	cueNotice = 5 * clock.Second
+	cuePeriod = clock.Second
+	// No message is sent this close to a jump of the clock, so that it is plain
+	// which clock its times are in.
+	jumpClearance = 60 * clock.Millisecond
 )
 
 // A message is a section and when to send it.
@@ -25,18 +32,25 @@ type message struct {
 	payload []byte
 }
 
+// A typeChange is a service of another codec, which a box may take at a junction.
+type typeChange struct {
+	junction int
+	to       *service
+}
+
 // breakSignals makes the criteria and triggers of one break.
 type breakSignals struct {
-	grid      grid
+	*lineup
 	id        uint32
 	junctions []*junction
 	criteria  []signalling.Criteria
-	carriers  []*carrier
+	used      []*carrier
+	changes   []typeChange
 }
 
 func (b *breakSignals) addSet(set scenario.Set, services []*service) error {
 	i := len(b.criteria)
-	c := signalling.Criteria{Slot: signalling.Slot{Break: b.id, Set: uint8(i)}, Level: b.junctions[i].level}
+	c := signalling.Criteria{Header: b.header(i)}
 	for a, s := range services {
 		component := func(kind codec.Kind) signalling.Component {
 			return signalling.Component{Type: s.pmt.Streams[kind].Type, PID: s.tracks[kind].pid}
@@ -47,6 +61,9 @@ func (b *breakSignals) addSet(set scenario.Set, services []*service) error {
 			Video: component(codec.Video), Audio: component(codec.Audio),
 		})
 		b.include(s.carrier)
+		if s.tracks[codec.Video].codec != b.primary.tracks[codec.Video].codec {
+			b.changes = append(b.changes, typeChange{i, s}, typeChange{i + 1, b.primary})
+		}
 	}
 	if !c.Fits() {
 		return set.Errorf("this set's names and rules take %d bytes in band, and a section holds %d; shorten the rules",
@@ -57,31 +74,54 @@ func (b *breakSignals) addSet(set scenario.Set, services []*service) error {
 }
 
 func (b *breakSignals) include(c *carrier) {
-	if !slices.Contains(b.carriers, c) {
-		b.carriers = append(b.carriers, c)
+	if !slices.Contains(b.used, c) {
+		b.used = append(b.used, c)
 	}
 }
 
 // send puts every message in every multiplex that the break uses, each in its
 // own clock: a box that is away at Level 0 hears only the one that it is on.
-func (b *breakSignals) send(primary *service) {
-	b.include(primary.carrier)
-	for _, c := range b.carriers {
+func (b *breakSignals) send() {
+	b.include(b.primary.carrier)
+	for _, c := range b.used {
 		for i, j := range b.junctions {
 			point := slices.Min(j.at[:])
-			c.repeat(b.trigger(i, c.multiplex.clock), clock.Span{From: point - triggerNotice, To: point}, triggerPeriod)
+			if b.scenario.Trigger == signalling.BySTC {
+				c.repeat(&c.messages, clock.Span{From: point - triggerNotice, To: point}, triggerPeriod,
+					func(base clock.Base) []byte { return ts.PrivatePES(b.trigger(i, base).Section()) })
+			}
 			if i < len(b.criteria) {
-				c.repeat(b.criteriaIn(c.multiplex, i), clock.Span{From: point - criteriaNotice, To: b.junctions[i+1].at[codec.Video]}, criteriaPeriod)
+				c.repeat(&c.messages, clock.Span{From: point - criteriaNotice, To: b.junctions[i+1].at[codec.Video]}, criteriaPeriod,
+					func(base clock.Base) []byte { return ts.PrivatePES(b.criteriaFor(i, c.multiplex.rf, base).Section()) })
+			}
+		}
+		for n, change := range b.changes {
+			if point := b.junctions[change.junction].videoOut; !slices.Contains(b.changes[:n], change) {
+				c.repeat(&c.cues, clock.Span{From: max(point-cueNotice, tablesFirst), To: point}, cuePeriod,
+					func(clock.Base) []byte { return ts.SectionPayload(b.announce(change).Section()) })
 			}
 		}
 	}
 }
 
-func (b *breakSignals) criteriaIn(m *multiplex, i int) signalling.Criteria {
+func (b *breakSignals) header(i int) signalling.Header {
+	j := b.junctions[i]
+	return signalling.Header{Slot: signalling.Slot{Break: b.id, Set: uint8(i)}, Level: j.level, Sets: uint8(len(b.junctions) - 1), Window: j.window}
+}
+
+func (b *breakSignals) cuts(i int, base clock.Base) (cuts signalling.Cuts) {
+	for _, kind := range kinds {
+		cuts[kind].Out = base.STC(b.grid.time(kind, b.junctions[i].out[kind])).PTS()
+		cuts[kind].In = base.STC(b.grid.time(kind, b.junctions[i].in[kind])).PTS()
+	}
+	return cuts
+}
+
+func (b *breakSignals) criteriaFor(i int, rf ts.RF, base clock.Base) signalling.Criteria {
 	c := b.criteria[i]
-	c.Start, c.Members = m.clock.STC(b.grid.time(codec.Video, b.junctions[i].in[codec.Video])).PTS(), slices.Clone(c.Members)
+	c.Opens, c.Closes, c.Members = b.cuts(i, base), b.cuts(i+1, base), slices.Clone(c.Members)
 	for i := range c.Members {
-		if c.Members[i].RF == m.rf {
+		if c.Members[i].RF == rf {
 			c.Members[i].RF = signalling.SameMultiplex
 		}
 	}
@@ -89,30 +129,36 @@ func (b *breakSignals) criteriaIn(m *multiplex, i int) signalling.Criteria {
 }
 
 func (b *breakSignals) trigger(i int, base clock.Base) signalling.Trigger {
-	j := b.junctions[i]
-	pts := func(kind codec.Kind, n [2]int) clock.PTS { return base.STC(b.grid.time(kind, n[kind])).PTS() }
-	point := func(kind codec.Kind) signalling.Point {
-		return signalling.Point{Switch: base.STC(j.at[kind]), Out: pts(kind, j.out), In: pts(kind, j.in)}
-	}
-	t := signalling.Trigger{
-		Slot: signalling.Slot{Break: b.id, Set: uint8(i)}, Level: j.level, Sets: uint8(len(b.criteria)),
-		Video: point(codec.Video), Audio: point(codec.Audio), Window: j.window,
-	}
-	if t.End = t.Video.In; !t.Closes() {
-		t.End = pts(codec.Video, b.junctions[i+1].out)
-	}
-	return t
+	at := b.junctions[i].at
+	return signalling.Trigger{Header: b.header(i), Switch: [2]clock.STC{base.STC(at[codec.Video]), base.STC(at[codec.Audio])}, Cuts: b.cuts(i, base)}
 }
 
-func (c *carrier) repeat(m signalling.Message, during clock.Span, period clock.Ticks) {
-	payload := ts.PrivatePES(m.Section())
+// announce makes the command of ITU-T J.286, 5.3.1.2. Its event is one junction.
+func (b *breakSignals) announce(change typeChange) cue.StreamTypeChange {
+	s := change.to
+	command := cue.StreamTypeChange{EventID: b.id<<8 | uint32(change.junction), Program: s.program, PCR: s.pmt.PCR}
+	for kind, t := range s.tracks {
+		rate := [...]ts.Bitrate{t.plan.Buffer.Rate, t.plan.Bitrate}[kind] // as the stream's own headers have it
+		command.Streams = append(command.Streams, cue.NextStream{Type: s.pmt.Streams[kind].Type, PID: t.pid, Bitrate: rate, Buffer: t.plan.Buffer.Size})
+	}
+	return command
+}
+
+// repeat adds a message to a queue once each period, in the clock of that moment.
+func (c *carrier) repeat(queue *[]message, during clock.Span, period clock.Ticks, build func(clock.Base) []byte) {
+	payloads := map[clock.Base][]byte{}
 	for at := during.From; at < during.To; at += period {
-		if at >= tablesFirst {
-			i := len(c.messages)
-			for i > 0 && c.messages[i-1].at > at {
-				i--
-			}
-			c.messages = slices.Insert(c.messages, i, message{at, payload})
+		if _, near := c.jumpNear(at, jumpClearance); near || at < tablesFirst {
+			continue
 		}
+		base := c.timebase.At(at)
+		if payloads[base] == nil {
+			payloads[base] = build(base)
+		}
+		i := len(*queue)
+		for i > 0 && (*queue)[i-1].at > at {
+			i--
+		}
+		*queue = slices.Insert(*queue, i, message{at, payloads[base]})
 	}
 }

@@ -38,9 +38,12 @@ func (m *multiplex) tableStreams() []mux.Stream {
 		streams = append(streams, table(s.pid(pmtOffset), s.pmt.Section(), turn, m.pmtPeriod()))
 	}
 	for _, c := range m.carriers {
-		streams = append(streams, c.stream())
+		streams = append(streams, queue(c.trigger, c.messages))
+		if c.cue != 0 {
+			streams = append(streams, queue(c.cue, c.cues))
+		}
 		if c.pcr != 0 {
-			streams = append(streams, mux.Stream{PID: c.pcr, PCR: c.pcr, Buffer: systemBuffer})
+			streams = append(streams, mux.Stream{PID: c.pcr, PCR: c.pcr, Timebase: c.timebase, Buffer: systemBuffer})
 		}
 	}
 	return streams
@@ -57,9 +60,8 @@ func table(pid ts.PID, s ts.Section, second, period clock.Ticks) mux.Stream {
 	}}
 }
 
-func (c *carrier) stream() mux.Stream {
-	messages := c.messages
-	return mux.Stream{PID: c.trigger, Buffer: systemBuffer, Next: func() (mux.Unit, bool) {
+func queue(pid ts.PID, messages []message) mux.Stream {
+	return mux.Stream{PID: pid, Buffer: systemBuffer, Next: func() (mux.Unit, bool) {
 		if len(messages) == 0 {
 			return mux.Unit{}, false
 		}

@@ -3,6 +3,7 @@ package libav
 import (
 	"fmt"
 	"maps"
+	"sync"
 
 	"github.com/asticode/go-astiav"
 
@@ -23,7 +24,8 @@ type Encoder struct {
 	packet *astiav.Packet
 	emit   func(Packet) error
 	frames int
-	step   int // of the time stamps, from frame to frame
+	step   int         // of the time stamps, from frame to frame
+	sound  [][]float32 // the next frame, if it has to be converted
 }
 
 func newEncoder(name string, emit func(Packet) error) (*Encoder, *astiav.Codec, error) {
@@ -34,7 +36,12 @@ func newEncoder(name string, emit func(Packet) error) (*Encoder, *astiav.Codec, 
 	return &Encoder{ctx: astiav.AllocCodecContext(c), frame: newFrame(), packet: astiav.AllocPacket(), emit: emit, step: 1}, c, nil
 }
 
+// opening guards the tables that x265 sets up when it is first opened.
+var opening sync.Mutex
+
 func (e *Encoder) start(c *astiav.Codec, options map[string]string) (*Encoder, error) {
+	opening.Lock()
+	defer opening.Unlock()
 	err := open(e.ctx, c, options)
 	if err == nil {
 		err = e.frame.av.AllocBuffer(0)
@@ -64,7 +71,7 @@ func NewVideoEncoder(p codec.VideoParams, plan codec.VideoPlan, emit func(Packet
 	e.frame.av.SetPixelFormat(astiav.PixelFormatYuv420P)
 	e.frame.av.SetSampleAspectRatio(sar)
 	if p.Format.Interlaced {
-		e.frame.setTopFieldFirst()
+		e.frame.SetInterlaced()
 	}
 	options := colorimetry(p.Format)
 	maps.Copy(options, plan.Options)
@@ -82,22 +89,39 @@ func colorimetry(f codec.Format) map[string]string {
 	return map[string]string{"color_primaries": primaries, "colorspace": primaries, "color_trc": transfer, "color_range": "tv"}
 }
 
-// NewAudioEncoder returns an Encoder of planar float samples.
-func NewAudioEncoder(_ codec.AudioParams, plan codec.AudioPlan, emit func(Packet) error) (*Encoder, error) {
+// NewAudioEncoder returns an Encoder of sound.
+func NewAudioEncoder(plan codec.AudioPlan, emit func(Packet) error) (*Encoder, error) {
 	e, c, err := newEncoder(plan.Encoder, emit)
 	if err != nil {
 		return nil, err
 	}
-	e.step = plan.Samples
-	e.ctx.SetChannelLayout(astiav.ChannelLayoutStereo)
-	e.ctx.SetSampleFormat(astiav.SampleFormatFltp)
+	format := c.SampleFormats()[0]
+	if format != astiav.SampleFormatFltp {
+		format = astiav.SampleFormatS32
+		for range plan.Channels {
+			e.sound = append(e.sound, make([]float32, plan.Samples))
+		}
+	}
+	e.frame.Free()
+	e.frame, e.step = newSoundFrame(plan.Layout, format, plan.Samples), plan.Samples
+	e.ctx.SetChannelLayout(layouts[plan.Layout])
+	e.ctx.SetSampleFormat(format)
 	e.ctx.SetSampleRate(codec.SampleRate)
 	e.ctx.SetTimeBase(astiav.NewRational(1, codec.SampleRate))
-	e.frame.av.SetChannelLayout(astiav.ChannelLayoutStereo)
-	e.frame.av.SetSampleFormat(astiav.SampleFormatFltp)
-	e.frame.av.SetSampleRate(codec.SampleRate)
-	e.frame.av.SetNbSamples(plan.Samples)
 	return e.start(c, plan.Options)
+}
+
+var layouts = map[string]astiav.ChannelLayout{
+	"stereo": astiav.ChannelLayoutStereo, "5.1(side)": astiav.ChannelLayout5Point1, "5.1": astiav.ChannelLayout5Point1Back,
+}
+
+func newSoundFrame(layout string, format astiav.SampleFormat, samples int) *Frame {
+	f := newFrame()
+	f.av.SetChannelLayout(layouts[layout])
+	f.av.SetSampleFormat(format)
+	f.av.SetSampleRate(codec.SampleRate)
+	f.av.SetNbSamples(samples)
+	return f
 }
 
 // PictureType forces how a picture is coded.
@@ -110,8 +134,23 @@ const (
 	PredictedPicture = astiav.PictureTypeP
 )
 
-// Encode has fill write the next frame, which stays the Encoder's, and codes it.
-func (e *Encoder) Encode(as PictureType, fill func(*Frame) error) error {
+// EncodePicture has paint draw the next picture, and codes it.
+func (e *Encoder) EncodePicture(as PictureType, paint func([]Plane) error) error {
+	return e.encode(as, func(f *Frame) error { return paint(f.Planes()) })
+}
+
+// EncodeSound has fill write each channel of the next frame, and codes it.
+func (e *Encoder) EncodeSound(fill func(channels [][]float32) error) error {
+	return e.encode(AnyPicture, func(f *Frame) error {
+		if e.sound == nil {
+			return fill(f.Channels())
+		}
+		defer f.setInterleaved(e.sound)
+		return fill(e.sound)
+	})
+}
+
+func (e *Encoder) encode(as PictureType, fill func(*Frame) error) error {
 	if err := e.frame.writable(); err != nil {
 		return err
 	}
@@ -150,4 +189,5 @@ func (e *Encoder) Free() {
 	e.ctx.Free()
 	e.frame.Free()
 	e.packet.Free()
+	trimHeap()
 }

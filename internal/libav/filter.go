@@ -48,7 +48,7 @@ func (f *Filter) Write(in *Frame, tag int64) error {
 func sourceArgs(in *Frame) (prefix string, args astiav.FilterArgs) {
 	if samples, rate := in.Samples(); samples > 0 {
 		return "a", astiav.FilterArgs{
-			"sample_fmt": in.av.SampleFormat().Name(), "sample_rate": strconv.Itoa(rate), "channel_layout": in.layout(),
+			"sample_fmt": in.av.SampleFormat().Name(), "sample_rate": strconv.Itoa(rate), "channel_layout": in.Layout(),
 		}
 	}
 	sar := in.av.SampleAspectRatio()

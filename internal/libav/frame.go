@@ -9,7 +9,9 @@ package libav
 import "C"
 
 import (
-	"crypto/md5" //nolint:gosec // the hash of FFmpeg's framemd5
+	"bytes"
+	"crypto/md5"
+	"math"
 	"unsafe"
 
 	"github.com/asticode/go-astiav"
@@ -31,6 +33,9 @@ func (f *Frame) Free() {
 		f.av.Free()
 	}
 }
+
+// Clone returns another owner of f's data.
+func (f *Frame) Clone() *Frame { return &Frame{f.av.Clone()} }
 
 // Tag returns the tag of the packet or frame that f came from.
 func (f *Frame) Tag() int64 { return f.av.Pts() }
@@ -69,6 +74,16 @@ type Plane struct {
 // Row returns the bytes of one line.
 func (p Plane) Row(y int) []byte { return p.Pix[y*p.Stride:][:p.Width] }
 
+// PaintBlack fills the planes of an 8-bit picture with video black.
+func PaintBlack(planes []Plane) {
+	for i, plane := range planes {
+		row := bytes.Repeat([]byte{[...]byte{16, 128, 128}[i]}, plane.Width)
+		for y := range plane.Height {
+			copy(plane.Row(y), row)
+		}
+	}
+}
+
 // Planes returns the picture's planes, without copying them.
 func (f *Frame) Planes() []Plane {
 	c := f.c()
@@ -91,7 +106,7 @@ func (f *Frame) Planes() []Plane {
 
 // MD5 returns a picture's hash, as FFmpeg's framemd5 format gives it.
 func (f *Frame) MD5() (sum [md5.Size]byte) {
-	h := md5.New() //nolint:gosec // see the import
+	h := md5.New()
 	for _, p := range f.Planes() {
 		for y := range p.Height {
 			h.Write(p.Row(y))
@@ -135,8 +150,27 @@ func (f *Frame) Floats(plane int) []float32 {
 	return unsafe.Slice((*float32)(unsafe.Pointer(c.data[plane])), n)
 }
 
-// layout names a sound frame's channels as a filter argument does.
-func (f *Frame) layout() string {
+// Channels returns every plane of a sound frame of planar floats.
+func (f *Frame) Channels() [][]float32 {
+	channels := make([][]float32, f.c().ch_layout.nb_channels)
+	for i := range channels {
+		channels[i] = f.Floats(i)
+	}
+	return channels
+}
+
+// setInterleaved fills a sound frame of interleaved 32-bit integers.
+func (f *Frame) setInterleaved(channels [][]float32) {
+	out := unsafe.Slice((*int32)(unsafe.Pointer(f.c().data[0])), len(channels)*len(channels[0]))
+	for c, samples := range channels {
+		for i, s := range samples {
+			out[i*len(channels)+c] = int32(float64(min(max(s, -1), 1)) * math.MaxInt32)
+		}
+	}
+}
+
+// Layout names a sound frame's channels as a filter argument does.
+func (f *Frame) Layout() string {
 	layout := &f.c().ch_layout
 	if layout.order == C.AV_CHANNEL_ORDER_UNSPEC {
 		C.av_channel_layout_default(layout, layout.nb_channels)
@@ -154,4 +188,5 @@ func (f *Frame) writable() error {
 	return nil
 }
 
-func (f *Frame) setTopFieldFirst() { f.c().interlaced_frame, f.c().top_field_first = 1, 1 }
+// SetInterlaced marks a picture as two fields, the top one first.
+func (f *Frame) SetInterlaced() { f.c().interlaced_frame, f.c().top_field_first = 1, 1 }

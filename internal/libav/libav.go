@@ -10,6 +10,13 @@ package libav
 #if LIBAVCODEC_VERSION_MAJOR != 59
 #error "stb-sim needs FFmpeg 5.1 (libavcodec 59): install it, or point PKG_CONFIG_PATH at it."
 #endif
+
+#ifdef __GLIBC__
+#include <malloc.h>
+static void trim_heap(void) { malloc_trim(0); }
+#else
+static void trim_heap(void) {}
+#endif
 */
 import "C"
 
@@ -50,6 +57,10 @@ func open(ctx *astiav.CodecContext, codec *astiav.Codec, options map[string]stri
 	}
 	return nil
 }
+
+// trimHeap returns freed memory to the system. Goroutines move between threads,
+// and each thread's arena would otherwise keep an encoder's worth.
+func trimHeap() { C.trim_heap() }
 
 // exhausted reports whether err only means that there is no more output for now.
 func exhausted(err error) bool {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
@@ -23,6 +24,8 @@ const (
 	Version = 1
 
 	maxEntries = 1000
+	// builtMark opens a manifest that build wrote, and so may replace.
+	builtMark = "# Built by stb-sim, which replaces this plant if asked to build here again."
 )
 
 // A Manifest is a plant's channel map and its households. It says nothing of
@@ -31,6 +34,7 @@ type Manifest struct {
 	Multiplexes []Multiplex
 	Channels    []Channel
 	Households  []decision.Household
+	Trigger     signalling.TriggerMode // that boxes obey
 }
 
 // A Multiplex is one transport stream file.
@@ -70,6 +74,7 @@ func Read(root yamlfile.Node) (m Manifest, err error) {
 	}
 	err = root.Read(yamlfile.Fields{
 		"version":     yamlfile.Skip,
+		"trigger":     yamlfile.Into(&m.Trigger, scenario.ParseTrigger),
 		"multiplexes": yamlfile.Each(maxEntries, m.readMultiplex),
 		"channels":    yamlfile.Skip,
 		"households":  scenario.HouseholdList(&m.Households),
@@ -130,7 +135,8 @@ func (m *Manifest) readChannel(n yamlfile.Node) error {
 // and keeps a text such as "yes" from being read back as a flag.
 func (m *Manifest) YAML() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "# A plant for stb-sim. Rates are in bits per second.\nversion: %d\nmultiplexes:\n", Version)
+	fmt.Fprintf(&b, "%s\n# Rates are in bits per second.\nversion: %d\ntrigger: %s\nmultiplexes:\n",
+		builtMark, Version, signalling.TriggerModes[m.Trigger])
 	for _, x := range m.Multiplexes {
 		fmt.Fprintf(&b, "  - rf: %d\n    file: %s\n    rate: %d\n", x.RF, x.File, x.Rate)
 	}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -85,15 +86,20 @@ func checkTarget(dir string, m Manifest) error {
 		return fmt.Errorf("%s is a file; a plant needs a folder", dir)
 	}
 	var ours []string
-	if earlier, err := Load(dir); err == nil {
+	if earlier, err := Load(dir); err == nil && wasBuilt(dir) {
 		ours = earlier.Paths(dir)
 	}
 	for _, path := range m.Paths(dir) {
 		if _, err := os.Lstat(path); err == nil && !slices.Contains(ours, path) {
-			return fmt.Errorf("%s is already there and is not part of a plant; move it, or choose another folder", path)
+			return fmt.Errorf("%s is already there and is not part of a built plant; move it, or choose another folder", path)
 		}
 	}
 	return nil
+}
+
+func wasBuilt(dir string) bool {
+	text, err := os.ReadFile(filepath.Join(dir, ManifestName))
+	return err == nil && strings.HasPrefix(string(text), builtMark)
 }
 
 func record(ctx context.Context, out *safefile.File, from tuner.Multiplex) error {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"slices"
@@ -115,13 +116,25 @@ func (m *Meter) picture(e player.Presented) {
 
 func (m *Meter) sound(e player.Played) {
 	m.played += e.Len()
+	if m.checked = cmp.Or(m.checked, Decoded); !e.Decoded() {
+		m.checked = FrameLevel
+	}
 	if s := m.owner(demux.Audio, e.From); s != nil && s.presents(demux.Audio, e.Stream, e.From) {
 		m.charge(demux.Audio, e.Span, harm{foreignSound: e.Len()})
 	}
 }
 
-func slots(s player.Slots) iter.Seq[clock.Span] {
+// counts reports whether a hole is a loss. Across a jump of the clock it is
+// one only at a switch, where the head-end meant presentation to run on.
+func (m *Meter) counts(r demux.Register, from clock.Ticks, acrossJump bool) bool {
+	return !acrossJump || m.owner(r, from) != nil
+}
+
+func (m *Meter) slots(s player.Slots) iter.Seq[clock.Span] {
 	return func(yield func(clock.Span) bool) {
+		if !m.counts(demux.Video, s.From, s.AcrossJump) {
+			return
+		}
 		for i := range clock.Ticks(s.Count) {
 			if !yield(clock.Span{From: s.From + i*s.Period, To: s.From + (i+1)*s.Period}) {
 				return
@@ -131,7 +144,7 @@ func slots(s player.Slots) iter.Seq[clock.Span] {
 }
 
 func (m *Meter) missingPictures(e player.PicturesMissing) {
-	for slot := range slots(e.Slots) {
+	for slot := range m.slots(e.Slots) {
 		if m.inFiller(slot.From) {
 			m.excuse(demux.Video, slot.From)
 		} else {
@@ -145,13 +158,17 @@ func (m *Meter) heldPicture(e player.PictureHeld) {
 	if e.Black && m.inFiller(e.Due) {
 		return
 	}
-	for slot := range slots(e.Slots) {
+	for slot := range m.slots(e.Slots) {
 		m.charge(demux.Video, slot, harm{repeated: 1})
 	}
 }
 
 // missingSound charges the parts of a hole that lie outside Filler.
-func (m *Meter) missingSound(hole clock.Span) {
+func (m *Meter) missingSound(e player.SoundMissing) {
+	hole := e.Span
+	if !m.counts(demux.Audio, hole.From, e.AcrossJump) {
+		return
+	}
 	lose := func(until clock.Ticks) {
 		if part := (clock.Span{From: hole.From, To: until}); part.Len() > stampSlack {
 			m.charge(demux.Audio, part, harm{silence: part.Len()})

@@ -29,14 +29,16 @@ type measurement struct {
 	signal clock.Ticks
 	missed string // why, if it was
 
-	connected [2]clock.Ticks // when the destination could reach the decoder
-	content   [2]clock.Ticks // when its first content unit began to arrive, if it did
-	seen      [2]bool        // the destination's content was presented
+	connected  [2]clock.Ticks // when the destination could reach the decoder
+	content    [2]clock.Ticks // when its first content unit began to arrive, if it did
+	contentDue [2]clock.Ticks // and its presentation time
+	seen       [2]bool        // the destination's content was presented
 
 	horizon    clock.Ticks // it answers for what is due from signal until here
 	cutShort   bool        // the viewer left before that
 	harm       harm
 	fillerLost bool
+	reloaded   bool
 }
 
 func newMeasurement(e engine.Switching) *measurement {
@@ -44,7 +46,7 @@ func newMeasurement(e engine.Switching) *measurement {
 	s.connected, s.content = [2]clock.Ticks{clock.Never, clock.Never}, [2]clock.Ticks{clock.Never, clock.Never}
 	for r, timing := range e.Point.Streams {
 		if !e.Moves[r] {
-			s.connect(demux.Register(r), timing.Switch)
+			s.connect(demux.Register(r), timing.Switch, timing.Switch)
 		}
 	}
 	return s
@@ -59,15 +61,10 @@ func missedMeasurement(e engine.Missed) *measurement {
 
 func (s *measurement) complete() bool { return max(s.connected[0], s.connected[1]) < clock.Never }
 
-func (s *measurement) connect(r demux.Register, at clock.Ticks) {
+func (s *measurement) connect(r demux.Register, signal, at clock.Ticks) {
+	s.Point.Streams[r].Switch = signal
 	if s.connected[r] = at; s.complete() {
 		s.horizon = max(s.connected[0], s.connected[1], s.Point.Streams[demux.Video].Filler.To) + aftermath
-	}
-}
-
-func (s *measurement) abandon(why string) {
-	if !s.complete() {
-		s.missed = why
 	}
 }
 
@@ -75,7 +72,7 @@ func (s *measurement) abandon(why string) {
 func (s *measurement) fed(e player.Fed) {
 	r := e.Register
 	if e.Stamped && e.Stream == s.To.Streams[r] && (e.Due-s.Point.Streams[r].Filler.To).Abs() < stampSlack {
-		s.content[r] = min(s.content[r], e.Began)
+		s.content[r], s.contentDue[r] = min(s.content[r], e.Began), e.Due
 	}
 }
 
@@ -122,6 +119,9 @@ func (s *measurement) judge(files map[ts.RF]string, now clock.Ticks) Switch {
 	}
 	latency, margin := s.timing()
 	out.Latency, out.Margin = new(latency.Milliseconds()), new(margin.Milliseconds())
+	if max(s.content[demux.Video], s.content[demux.Audio]) < clock.Never {
+		out.Mismatch = new((s.contentDue[demux.Audio] - s.contentDue[demux.Video]).Milliseconds())
+	}
 	switch harm := s.describeHarm(now); {
 	case harm != "":
 		out.Verdict, out.Reason = Artifact, s.cause(margin)+": "+harm+"."
@@ -149,6 +149,9 @@ func (s *measurement) cause(margin clock.Ticks) string {
 	window := [...]string{"Filler", "Gap"}[s.Point.Level]
 	if margin < 0 {
 		return fmt.Sprintf("The switch overran the %s by %.1f ms", window, -margin.Milliseconds())
+	}
+	if s.reloaded {
+		return "The video decoder had to reload for " + string(s.To.Streams[demux.Video].Codec)
 	}
 	return fmt.Sprintf("The switch was inside the %s, but the streams were not whole", window)
 }

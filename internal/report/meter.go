@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -26,6 +27,7 @@ type Meter struct {
 
 	presented int
 	played    clock.Ticks
+	checked   Check
 	total     harm
 	transport Transport
 	decisions []Decision
@@ -56,7 +58,11 @@ func (m *Meter) View(at clock.Ticks, e event.Event) {
 	case player.PictureHeld:
 		m.heldPicture(e)
 	case player.SoundMissing:
-		m.missingSound(e.Span)
+		m.missingSound(e)
+	case player.Reloading:
+		if m.current != nil {
+			m.current.reloaded = true
+		}
 	case demux.Damage:
 		m.transport.count(e.Fault)
 	case demux.ClockJumped:
@@ -80,14 +86,10 @@ func (m *Meter) follow(e event.Event) {
 	case engine.Decided:
 		m.decisions = append(m.decisions, Decision{m.now.Milliseconds(), e.Break, e.Set, append([]string{}, e.Offered...), e.Ad, e.Reason})
 	case engine.Switching:
-		if m.current != nil {
-			m.current.abandon("The next switch began before this one was complete.")
-		}
-		m.current = newMeasurement(e)
-		m.switches = append(m.switches, m.current)
+		m.begin(e)
 	case engine.Connected:
 		if m.current != nil {
-			m.current.connect(e.Register, m.now)
+			m.current.connect(e.Register, e.Signal, m.now)
 		}
 	case engine.Missed:
 		m.switches = append(m.switches, missedMeasurement(e))
@@ -96,12 +98,27 @@ func (m *Meter) follow(e event.Event) {
 	}
 }
 
+func (m *Meter) begin(e engine.Switching) {
+	if last := m.current; last != nil && !last.complete() {
+		last.missed, last.horizon = "The next switch began before this one was complete.", e.Point.Streams[demux.Video].Filler.From
+		// At Level 1 the box is then still where it was, and may have no way to go.
+		if last.Point.Level == engine.Level1 && min(last.connected[0], last.connected[1]) == clock.Never {
+			if e.From, m.current = last.From, nil; e.To == e.From {
+				return
+			}
+		}
+	}
+	m.current = newMeasurement(e)
+	m.switches = append(m.switches, m.current)
+}
+
 // leaveChannel stops blaming switches for what follows. One that the viewer
 // cut short was no longer wanted, so it gets no verdict.
 func (m *Meter) leaveChannel() {
-	if s := m.current; s != nil && s.complete() {
-		s.cutShort, s.horizon = m.now < s.horizon, min(s.horizon, m.now)
-	} else if s != nil {
+	for _, s := range m.switches {
+		s.cutShort, s.horizon = s.cutShort || m.now < s.horizon, min(s.horizon, m.now)
+	}
+	if s := m.current; s != nil && !s.complete() {
 		m.switches = slices.DeleteFunc(m.switches, func(o *measurement) bool { return o == s })
 		m.warn(fmt.Sprintf("the viewer changed channel during the switch at %v, so it was not measured", s.signal))
 	}
@@ -141,7 +158,7 @@ func (m *Meter) Result(ended bool) *Result {
 		Switches:  []Switch{},
 		Decisions: append([]Decision{}, m.decisions...),
 		Video:     Video{m.presented, m.total.lost, m.total.corrupt, m.total.repeated},
-		Audio:     Audio{m.played.Milliseconds(), m.total.silence.Milliseconds()},
+		Audio:     Audio{m.played.Milliseconds(), m.total.silence.Milliseconds(), cmp.Or(m.checked, NoSound)},
 		Transport: m.transport,
 		Warnings:  append([]string{}, m.warnings...),
 	}

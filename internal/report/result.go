@@ -45,8 +45,11 @@ type Switch struct {
 	Signal  float64      `json:"signal_ms"`
 	Latency *float64     `json:"latency_ms"` // nil if missed
 	Margin  *float64     `json:"margin_ms"`  // likewise
-	Verdict Verdict      `json:"verdict"`
-	Reason  string       `json:"reason"`
+	// Mismatch is the new content's first sound less its first picture, by their
+	// time stamps; nil if either was lost.
+	Mismatch *float64 `json:"av_mismatch_ms"`
+	Verdict  Verdict  `json:"verdict"`
+	Reason   string   `json:"reason"`
 }
 
 // A Place is a service in a multiplex.
@@ -77,9 +80,20 @@ type Video struct {
 
 // Audio measures sound. Only Played includes Filler.
 type Audio struct {
-	Played float64 `json:"played_ms"`
-	Lost   float64 `json:"lost_ms"`
+	Played  float64 `json:"played_ms"`
+	Lost    float64 `json:"lost_ms"`
+	Checked Check   `json:"checked"`
 }
+
+// A Check says how closely a run's sound was examined.
+type Check string
+
+// The checks.
+const (
+	NoSound    Check = "none"
+	Decoded    Check = "decoded"
+	FrameLevel Check = "frames" // some or all of it had no decoder
+)
 
 // Transport counts faults on the PIDs that the box used.
 type Transport struct {

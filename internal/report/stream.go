@@ -43,7 +43,7 @@ type stream struct {
 func (s *stream) view(at clock.Ticks, e event.Event) {
 	switch e := e.(type) {
 	case demux.Loaded:
-		if c := codec.Lookup(e.Stream.Codec); c != nil && c.Decoder != "" && !s.started {
+		if c := codec.Lookup(e.Stream.Codec); c != nil && c.NewSplitter() != nil && !s.started {
 			s.codecs[e.Register] = c
 		}
 	case player.Fed:
@@ -77,7 +77,7 @@ func (s *stream) writeUnit(at clock.Ticks, e player.Fed) {
 		PTS: pts.PTS(), DTS: pts.Add(e.DTS.STC().Sub(e.PTS.STC())).PTS(),
 	}.Append(s.pes[:0])
 	s.pes = append(s.pes, e.Data...)
-	s.write(&s.pids[e.Register], s.pes, e.RandomAccess && e.Register == demux.Video)
+	s.write(&s.pids[e.Register], s.pes, e.RandomAccess)
 	if at > s.lastPCR {
 		s.writePCR(at)
 	}

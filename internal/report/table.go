@@ -19,7 +19,11 @@ func (r *Result) WriteTable(w io.Writer) error {
 	}
 	v := r.Video
 	row(t, "Pictures", fmt.Sprintf("%d presented, %d lost, %d damaged, %d repeated", v.Presented, v.Lost, v.Corrupt, v.Repeated))
-	row(t, "Sound", fmt.Sprintf("%.3f s played, %.0f ms lost", r.Audio.Played/1000, r.Audio.Lost))
+	how := "played"
+	if r.Audio.Checked == FrameLevel {
+		how = "checked at frame level and not decoded"
+	}
+	row(t, "Sound", fmt.Sprintf("%.3f s %s, %.0f ms lost", r.Audio.Played/1000, how, r.Audio.Lost))
 	if faults := r.Transport.String(); faults != "" {
 		row(t, "Transport", faults)
 	}
@@ -34,10 +38,10 @@ func (r *Result) writeSwitches(b *strings.Builder) {
 		return
 	}
 	t := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
-	row(t, "#", "TIME", "LEVEL", "AD", "FROM", "TO", "LATENCY", "MARGIN", "VERDICT")
+	row(t, "#", "TIME", "LEVEL", "AD", "FROM", "TO", "LATENCY", "MARGIN", "A/V", "VERDICT")
 	for i, s := range r.Switches {
 		row(t, fmt.Sprint(i+1), fmt.Sprintf("%.3f s", s.Signal/1000), fmt.Sprint(s.Level), s.destination(),
-			s.From.String(), s.To.String(), Milliseconds(s.Latency), Milliseconds(s.Margin), string(s.Verdict))
+			s.From.String(), s.To.String(), Milliseconds(s.Latency), Milliseconds(s.Margin), Milliseconds(s.Mismatch), string(s.Verdict))
 	}
 	_ = t.Flush()
 	b.WriteString("\n")

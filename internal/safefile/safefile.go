@@ -30,8 +30,12 @@ func Create(path string) (*File, error) {
 	switch {
 	case err == nil && info.IsDir():
 		return nil, fmt.Errorf("cannot write %s: it is a folder", path)
+	case path == "-":
+		return nil, errors.New(`cannot write "-": name a file, or /dev/stdout`)
 	case err == nil && !info.Mode().IsRegular():
 		f.file, err = os.OpenFile(path, os.O_WRONLY, 0)
+	case err == nil && (isOpenAs(info, os.Stdout) || isOpenAs(info, os.Stderr)):
+		return nil, fmt.Errorf("cannot write %s: the report is being written to that file", path)
 	default:
 		if target, err := filepath.EvalSymlinks(path); err == nil {
 			f.path = target
@@ -44,6 +48,11 @@ func Create(path string) (*File, error) {
 	}
 	f.Writer = bufio.NewWriterSize(f.file, 256<<10)
 	return f, nil
+}
+
+func isOpenAs(info fs.FileInfo, f *os.File) bool {
+	other, err := f.Stat()
+	return err == nil && os.SameFile(info, other)
 }
 
 // Sync writes out what is buffered, and reports any failure so far.

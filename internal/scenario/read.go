@@ -70,7 +70,15 @@ func Read(root yamlfile.Node, overrides []Override) (*Scenario, error) {
 			return nil, err
 		}
 	}
-	return s, s.reconcile()
+	if err := s.reconcile(); err != nil {
+		return nil, err
+	}
+	for ad := range s.Ads() {
+		if err := s.settle(ad); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
 }
 
 var parseRF = typed.IntIn[ts.RF](1, lastRF)
@@ -92,12 +100,12 @@ func (s *Scenario) readMultiplex(n yamlfile.Node) error {
 func (s *Scenario) readChannel(n yamlfile.Node) error {
 	c := Channel{Pos: n.Pos, Number: len(s.Channels) + 1, RF: firstRF}
 	// Breaks come second, since their ads default to the channel's RF.
-	err := n.Read(yamlfile.Fields{
+	err := n.Read(c.fields(yamlfile.Fields{
 		"number": yamlfile.Into(&c.Number, typed.IntIn(1, 9999)),
 		"name":   yamlfile.Into(&c.Name, parseTitle),
 		"rf":     yamlfile.Into(&c.RF, parseRF),
 		"breaks": yamlfile.Skip,
-	})
+	}))
 	if breaks, ok := n.Child("breaks"); ok && err == nil {
 		err = yamlfile.Each(maxBreaks, c.readBreak)(breaks)
 	}
@@ -126,9 +134,10 @@ func (c *Channel) readBreak(n yamlfile.Node) error {
 		required = required[:2]
 	}
 	maps.Copy(fields, yamlfile.Fields{
-		"at":    yamlfile.Into(&b.At, duration(MinPiece, maxDuration)),
-		"level": yamlfile.Into(&b.Level, typed.IntIn(signalling.Level0, signalling.Level1)),
-		"rf":    yamlfile.Into(&rf, parseRF),
+		"at":         yamlfile.Into(&b.At, duration(MinPiece, maxDuration)),
+		"level":      yamlfile.Into(&b.Level, typed.IntIn(signalling.Level0, signalling.Level1)),
+		"rf":         yamlfile.Into(&rf, parseRF),
+		"clock_jump": yamlfile.Into(&b.ClockJump, duration(-2*maxDuration, 2*maxDuration)),
 		"sets": yamlfile.Each(maxSets, func(n yamlfile.Node) error {
 			set := newSet(n)
 			err := n.Read(set.fields(), "duration")
@@ -176,11 +185,11 @@ func (s *Set) fields() yamlfile.Fields {
 	return yamlfile.Fields{
 		"duration": yamlfile.Into(&s.Duration, duration(MinPiece, 3600*clock.Second)),
 		"default": func(n yamlfile.Node) error {
-			title := yamlfile.Into(&s.Default.Title, parseTitle)
+			fields := s.Default.fields(yamlfile.Fields{})
 			if s.Default.Pos = n.Pos; !n.IsMap() {
-				return title(n)
+				return fields["title"](n)
 			}
-			return n.Read(yamlfile.Fields{"title": title})
+			return n.Read(fields)
 		},
 		"ads": yamlfile.Each(maxAds, s.readAd),
 	}
@@ -188,13 +197,12 @@ func (s *Set) fields() yamlfile.Fields {
 
 func (s *Set) readAd(n yamlfile.Node) error {
 	ad := Ad{Pos: n.Pos, Rule: "true", Has: [2]bool{true, true}}
-	err := n.Read(yamlfile.Fields{
-		"name":  yamlfile.Into(&ad.Name, parseAdName),
-		"title": yamlfile.Into(&ad.Title, parseTitle),
-		"rule":  yamlfile.Into(&ad.Rule, parseRule),
-		"rf":    yamlfile.Into(&ad.RF, parseRF),
-		"only":  yamlfile.Into(&ad.Has, named(map[string][2]bool{"video": {codec.Video: true}, "audio": {codec.Audio: true}})),
-	}, "name")
+	err := n.Read(ad.fields(yamlfile.Fields{
+		"name": yamlfile.Into(&ad.Name, parseAdName),
+		"rule": yamlfile.Into(&ad.Rule, parseRule),
+		"rf":   yamlfile.Into(&ad.RF, parseRF),
+		"only": yamlfile.Into(&ad.Has, named(map[string][2]bool{"video": {codec.Video: true}, "audio": {codec.Audio: true}})),
+	}), "name")
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,9 @@
 package scenario
 
 import (
+	"iter"
+	"slices"
+
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/internal/codec"
@@ -26,6 +29,7 @@ type Scenario struct {
 // A Channel is a Primary Channel.
 type Channel struct {
 	yamlfile.Pos
+	Content
 	Number int
 	Name   string
 	RF     ts.RF
@@ -38,6 +42,8 @@ type Break struct {
 	At    clock.Ticks // into the programme
 	Level signalling.Level
 	Sets  []Set
+	// ClockJump, if not 0, moves the channel to a new time base as the break opens.
+	ClockJump clock.Ticks
 }
 
 // A Set is an Addressable Content Set.
@@ -57,6 +63,10 @@ type Ad struct {
 	RF    ts.RF
 	// Has says, by codec.Kind, which of the default ad's streams this replaces.
 	Has [2]bool
+	Content
+	Video codec.VideoParams
+
+	coding coding
 }
 
 // Rate returns the payload rate of the multiplex on rf.
@@ -67,21 +77,45 @@ func (s *Scenario) Rate(rf ts.RF) ts.Bitrate {
 	return s.Modulation
 }
 
-// AdNames returns the name of every ad, once each.
-func (s *Scenario) AdNames() []string {
-	names, seen := []string{decision.Default}, map[string]bool{}
-	for _, c := range s.Channels {
-		for _, b := range c.Breaks {
-			for _, set := range b.Sets {
-				for _, ad := range set.Ads {
-					if !seen[ad.Name] {
-						names, seen[ad.Name] = append(names, ad.Name), true
+// Ads yields every ad, the default ones too.
+func (s *Scenario) Ads() iter.Seq[*Ad] {
+	return func(yield func(*Ad) bool) {
+		for _, c := range s.Channels {
+			for _, b := range c.Breaks {
+				for i := range b.Sets {
+					more := yield(&b.Sets[i].Default)
+					for a := 0; more && a < len(b.Sets[i].Ads); a++ {
+						more = yield(&b.Sets[i].Ads[a])
+					}
+					if !more {
+						return
 					}
 				}
 			}
 		}
 	}
-	return names
+}
+
+// AdNames returns the name of every ad, once each.
+func (s *Scenario) AdNames() []string {
+	names := []string{decision.Default}
+	for ad := range s.Ads() {
+		names = append(names, ad.Name)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// Files returns every media file that the scenario names.
+func (s *Scenario) Files() []*File {
+	files := []*File{s.AudioFiller}
+	for _, c := range s.Channels {
+		files = append(files, c.Media, c.Sound)
+	}
+	for ad := range s.Ads() {
+		files = append(files, ad.Media, ad.Sound)
+	}
+	return slices.DeleteFunc(files, func(f *File) bool { return f == nil })
 }
 
 // Whole reports whether the ad has both its own pictures and its own sound.

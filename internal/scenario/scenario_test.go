@@ -14,6 +14,8 @@ import (
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
+var starter, _ = assets.Examples.Text("starter")
+
 func read(text string) (*Scenario, error) {
 	root, err := yamlfile.Parse("lab.yaml", []byte(text))
 	if err != nil {
@@ -99,7 +101,7 @@ channels:
 }
 
 func TestEditorsEncodingsReadAlike(t *testing.T) {
-	text := strings.Replace(assets.StarterScenario(), "My Channel", "Télé", 1)
+	text := strings.Replace(starter, "My Channel", "Télé", 1)
 	want := mustRead(t, text)
 	utf16 := func(order unicode.Endianness, bom unicode.BOMPolicy) string {
 		s, _ := unicode.UTF16(order, bom).NewEncoder().String(text)
@@ -120,9 +122,9 @@ func TestEditorsEncodingsReadAlike(t *testing.T) {
 }
 
 func TestTheStarterShowsTheDefaults(t *testing.T) {
-	starter, bare := mustRead(t, assets.StarterScenario()), mustRead(t, "duration: 30s\nchannels: [{}]")
-	if starter.origins = bare.origins; !reflect.DeepEqual(starter.Settings, bare.Settings) {
-		t.Errorf("%+v\nwant %+v", starter.Settings, bare.Settings)
+	full, bare := mustRead(t, starter), mustRead(t, "duration: 30s\nchannels: [{}]")
+	if full.origins = bare.origins; !reflect.DeepEqual(full.Settings, bare.Settings) {
+		t.Errorf("%+v\nwant %+v", full.Settings, bare.Settings)
 	}
 }
 
@@ -139,7 +141,7 @@ func TestAttributesKeepTheirTypes(t *testing.T) {
 }
 
 func FuzzScenario(f *testing.F) {
-	f.Add(assets.StarterScenario())
+	f.Add(starter)
 	f.Add(withBreak("level: 0, ads: [&a {name: a}, {<<: *a, name: b}]"))
 	f.Fuzz(func(t *testing.T, text string) {
 		if _, err := read(text); err != nil && !strings.HasPrefix(err.Error(), "lab.yaml") {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
@@ -24,7 +25,10 @@ type Settings struct {
 	Video       codec.VideoParams
 	Audio       codec.AudioParams
 	Filler, Gap clock.Ticks // in transmission time
-	Trigger     string
+	AudioFiller *File       // for a codec that is carried and not encoded
+	Normalise   bool        // bring each ad to its programme's loudness
+	Trigger     signalling.TriggerMode
+	CodecChange bool // by ITU-T J.286
 	Modulation  ts.Bitrate
 	CommonPCR   bool
 	ClockStart  clock.PTS
@@ -38,10 +42,9 @@ func defaultSettings(file string) Settings {
 	format, _ := codec.FormatNamed("480i29.97")
 	return Settings{
 		Video:      codec.VideoParams{Codec: "mpeg2", Format: format, Aspect: codec.Ratio{Num: 16, Den: 9}},
-		Audio:      codec.AudioParams{Codec: "ac3", Channels: 2},
+		Audio:      codec.AudioParams{Codec: "ac3"},
 		Filler:     533 * clock.Millisecond,
 		Gap:        10 * clock.Millisecond,
-		Trigger:    "stc",
 		Modulation: ts.QAM256,
 		ClockStart: 900_000,
 		file:       file,
@@ -54,24 +57,31 @@ func SettingNames() []string { return slices.Sorted(maps.Keys(new(Settings).read
 
 func (s *Settings) readers() yamlfile.Fields {
 	readers := yamlfile.Fields{
-		"duration":      yamlfile.Into(&s.Duration, duration(clock.Second, maxDuration)),
-		"video.codec":   yamlfile.Into(&s.Video.Codec, codecOf(codec.Video)),
-		"video.format":  yamlfile.Into(&s.Video.Format, parseFormat),
-		"video.width":   yamlfile.Into(&s.Video.Width, typed.IntIn(1, 8192)),
-		"video.aspect":  yamlfile.Into(&s.Video.Aspect, named(map[string]codec.Ratio{"16:9": {Num: 16, Den: 9}, "4:3": {Num: 4, Den: 3}})),
-		"video.bitrate": yamlfile.Into(&s.Video.Bitrate, bitrate),
-		"audio.codec":   yamlfile.Into(&s.Audio.Codec, codecOf(codec.Audio)),
-		"audio.bitrate": yamlfile.Into(&s.Audio.Bitrate, bitrate),
-		"filler":        yamlfile.Into(&s.Filler, duration(50*clock.Millisecond, 5*clock.Second)),
-		"gap":           yamlfile.Into(&s.Gap, duration(clock.Millisecond, 400*clock.Millisecond)),
-		"trigger":       yamlfile.Into(&s.Trigger, named(map[string]string{"stc": "stc"})),
-		"modulation":    yamlfile.Into(&s.Modulation, parseModulation),
-		"pcr":           yamlfile.Into(&s.CommonPCR, named(map[string]bool{"service": false, "common": true})),
-		"clock.start":   yamlfile.Into(&s.ClockStart, typed.IntIn(0, clock.MaxPTS)),
-		"clock.locked":  yamlfile.Into(&s.ClockLocked, typed.Bool),
+		"duration":        yamlfile.Into(&s.Duration, duration(clock.Second, maxDuration)),
+		"video.codec":     yamlfile.Into(&s.Video.Codec, codecOf(codec.Video)),
+		"video.format":    yamlfile.Into(&s.Video.Format, parseFormat),
+		"video.width":     yamlfile.Into(&s.Video.Width, parseWidth),
+		"video.aspect":    yamlfile.Into(&s.Video.Aspect, named(map[string]codec.Ratio{"16:9": {Num: 16, Den: 9}, "4:3": {Num: 4, Den: 3}})),
+		"video.bitrate":   yamlfile.Into(&s.Video.Bitrate, bitrate),
+		"audio.codec":     yamlfile.Into(&s.Audio.Codec, codecOf(codec.Audio)),
+		"audio.bitrate":   yamlfile.Into(&s.Audio.Bitrate, bitrate),
+		"filler":          yamlfile.Into(&s.Filler, duration(50*clock.Millisecond, 5*clock.Second)),
+		"gap":             yamlfile.Into(&s.Gap, duration(clock.Millisecond, 400*clock.Millisecond)),
+		"trigger":         yamlfile.Into(&s.Trigger, ParseTrigger),
+		"codec_change":    yamlfile.Into(&s.CodecChange, named(map[string]bool{"none": false, "J.286": true})),
+		"audio.channels":  yamlfile.Into(&s.Audio.Surround, parseSurround),
+		"audio.filler":    intoFile(&s.AudioFiller),
+		"audio.normalise": yamlfile.Into(&s.Normalise, typed.Bool),
+		"modulation":      yamlfile.Into(&s.Modulation, parseModulation),
+		"pcr":             yamlfile.Into(&s.CommonPCR, named(map[string]bool{"service": false, "common": true})),
+		"clock.start":     yamlfile.Into(&s.ClockStart, typed.IntIn(0, clock.MaxPTS)),
+		"clock.locked":    yamlfile.Into(&s.ClockLocked, typed.Bool),
 	}
 	for name, read := range readers {
 		readers[name] = func(n yamlfile.Node) error {
+			if earlier, again := s.origins[name]; again && n.Line > 0 {
+				return n.Errorf("%s is already set on line %d; remove one", name, earlier.Line)
+			}
 			s.origins[name] = n.Pos
 			return read(n)
 		}
@@ -114,14 +124,22 @@ func (s *Settings) Blame(err error) error {
 // reconcile settles the settings that depend on one another.
 func (s *Settings) reconcile() error {
 	v := &s.Video
-	widths := v.Format.Widths()
-	if v.Width = cmp.Or(v.Width, widths[0]); !slices.Contains(widths, v.Width) {
-		return s.Origin("video.width").Errorf("%s has no width of %d; use one of %d", v.Format.Name, v.Width, widths)
-	}
+	v.Width = cmp.Or(v.Width, v.Format.Widths()[0])
 	if v.Format.HD() && v.Aspect.Num != 16 {
 		return s.Origin("video.aspect").Errorf("%s is always 16:9", v.Format.Name)
 	}
-	return nil
+	return checkWidth(*v, s.Origin("video.width"))
+}
+
+// ParseTrigger reads the name of a trigger mode.
+func ParseTrigger(text string) (signalling.TriggerMode, error) {
+	name, err := typed.OneOf(text, signalling.TriggerModes...)
+	return signalling.TriggerMode(slices.Index(signalling.TriggerModes, name)), err
+}
+
+func parseSurround(text string) (bool, error) {
+	name := cmp.Or(map[string]string{"2": "stereo", "2.0": "stereo", "6": "5.1"}[text], text)
+	return named(map[string]bool{"stereo": false, "5.1": true})(name)
 }
 
 func duration(least, most clock.Ticks) func(string) (clock.Ticks, error) {
@@ -139,7 +157,7 @@ func bitrate(text string) (ts.Bitrate, error) { return typed.Bitrate(text, 32*ts
 
 func codecOf(kind codec.Kind) func(string) (codec.ID, error) {
 	return func(text string) (codec.ID, error) {
-		ids := codec.Encodable(kind)
+		ids := codec.Transmittable(kind)
 		id, err := typed.OneOf(text, ids...)
 		if c := codec.Lookup(codec.ID(text)); err != nil && c != nil && c.Kind == kind {
 			err = fmt.Errorf("the head-end cannot encode %s; choose from %s", c.Name, strings.Join(ids, ", "))
@@ -156,13 +174,13 @@ func parseFormat(text string) (codec.Format, error) {
 	return named(formats)(text)
 }
 
-// Modulations gives the payload rate of each modulation.
-var Modulations = map[string]ts.Bitrate{"256-QAM": ts.QAM256, "64-QAM": ts.QAM64}
+// modulations gives the payload rate of each modulation.
+var modulations = map[string]ts.Bitrate{"256-QAM": ts.QAM256, "64-QAM": ts.QAM64}
 
 func parseModulation(text string) (ts.Bitrate, error) {
 	// "256-QAM", "256QAM" and "qam256" are all in use.
-	if rate, ok := Modulations[strings.Trim(strings.ToLower(text), "qam- ")+"-QAM"]; ok {
+	if rate, ok := modulations[strings.Trim(strings.ToLower(text), "qam- ")+"-QAM"]; ok {
 		return rate, nil
 	}
-	return named(Modulations)(text)
+	return named(modulations)(text)
 }

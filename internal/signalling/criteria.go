@@ -3,17 +3,15 @@ package signalling
 import (
 	"encoding/binary"
 
-	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
 // Criteria lists the addressable members of one content set (SCTE 138,
 // A.5.1). The default ad is not among them: it rides the primary PIDs.
 type Criteria struct {
-	Slot
-	Level   Level
-	Start   clock.PTS // of the set's first picture
-	Members []Member  // in order of precedence
+	Header
+	Opens, Closes Cuts     // the switches at the set's two ends
+	Members       []Member // in order of precedence
 }
 
 // A Member is an addressable ad, who should get it, and where it is carried.
@@ -40,8 +38,8 @@ type Component struct {
 // Fits reports whether c can be sent as one section.
 func (c Criteria) Fits() bool { return len(c.Members) <= 0xFF && len(c.Section()) <= ts.MaxSection }
 
-func readCriteria(f *ts.Fields, slot Slot, level Level) Criteria {
-	c := Criteria{Slot: slot, Level: level, Start: f.PTS()}
+func readCriteria(f *ts.Fields, h Header) Criteria {
+	c := Criteria{Header: h, Opens: readCuts(f), Closes: readCuts(f)}
 	for range f.Uint8() {
 		m := ts.Fields{Rest: f.Bytes(int(f.Uint16()))}
 		c.Members = append(c.Members, Member{
@@ -61,11 +59,11 @@ func readCriteria(f *ts.Fields, slot Slot, level Level) Criteria {
 
 // Section implements Message.
 func (c Criteria) Section() []byte {
-	b := append(ts.AppendPTS(header(c.Slot, c.Level), c.Start), byte(len(c.Members)))
+	b := append(c.Closes.append(c.Opens.append(nil)), byte(len(c.Members)))
 	for _, m := range c.Members {
 		b = appendCounted(b, m.bytes())
 	}
-	return ts.Section{Table: tableCriteria, Extension: uint16(c.Break), Body: b}.Bytes()
+	return c.section(tableCriteria, b)
 }
 
 func (m Member) bytes() []byte {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -45,6 +46,28 @@ type Slot struct {
 	Set   uint8  // counted from 0
 }
 
+// A Header opens both messages. All their times are in the clock that their
+// multiplex has when they are sent.
+type Header struct {
+	Slot
+	Level Level
+	Sets  uint8 // how many content sets the break has
+	// Window is how long the Gap or Filler is transmitted after a switch point.
+	Window clock.Ticks
+}
+
+// A TriggerMode is one of the Trigger Signals of SCTE 138, A.5.2.
+type TriggerMode int
+
+// The trigger modes.
+const (
+	BySTC TriggerMode = iota
+	ByCountdown
+)
+
+// TriggerModes gives each mode's name in files and settings.
+var TriggerModes = []string{BySTC: "stc", ByCountdown: "countdown"}
+
 // A Message is a Trigger or Criteria.
 type Message interface {
 	// Section returns the message, to be sent in a [ts.PrivatePES].
@@ -74,15 +97,15 @@ func Parse(section []byte) (Message, error) {
 	if v := f.Uint8(); v != protocolVersion {
 		return nil, fmt.Errorf("%w: signalling protocol_version %d; this box knows %d", ErrUnsupported, v, protocolVersion)
 	}
-	slot, level := Slot{f.Uint32(), f.Uint8()}, Level(f.Uint8())
-	if level > Level1 {
-		return nil, fmt.Errorf("%w: switching level %d", ErrUnsupported, level)
+	h := Header{Slot{f.Uint32(), f.Uint8()}, Level(f.Uint8()), f.Uint8(), clock.Ticks(f.Uint32())}
+	if h.Level > Level1 {
+		return nil, fmt.Errorf("%w: switching level %d", ErrUnsupported, h.Level)
 	}
 	var m Message
 	if s.Table == tableTrigger {
-		m = readTrigger(f, slot, level)
+		m = readTrigger(f, h)
 	} else {
-		m = readCriteria(f, slot, level)
+		m = readCriteria(f, h)
 	}
 	if f.Overrun {
 		return nil, fmt.Errorf("%w: table %#02x ends after %d bytes, inside a field", ts.ErrMalformed, s.Table, len(section))
@@ -90,7 +113,8 @@ func Parse(section []byte) (Message, error) {
 	return m, nil
 }
 
-func header(slot Slot, level Level) []byte {
-	b := binary.BigEndian.AppendUint32(append([]byte(identifier), protocolVersion), slot.Break)
-	return append(b, slot.Set, byte(level))
+func (h Header) section(table ts.TableID, body []byte) []byte {
+	b := binary.BigEndian.AppendUint32(append([]byte(identifier), protocolVersion), h.Break)
+	b = binary.BigEndian.AppendUint32(append(b, h.Set, byte(h.Level), h.Sets), uint32(h.Window))
+	return ts.Section{Table: table, Extension: uint16(h.Break), Body: append(b, body...)}.Bytes()
 }

@@ -19,14 +19,16 @@ var cases = []struct {
 	body    string
 }{
 	{
-		Trigger{
-			Slot{7, 1}, Level1, 2, Point{clock.PTS(2).STC() + 5, 0x10, 0x20}, Point{0, clock.MaxPTS, 0}, 10 * clock.Millisecond, 0x30,
-		},
-		0x90, "53544253 01 00000007 01 01  02  000000017e05 fe00000010 fe00000020  000000007e00 ffffffffff fe00000000  00041eb0 fe00000030",
+		Trigger{Header{Slot{7, 1}, Level1, 2, 10 * clock.Millisecond}, [2]clock.STC{clock.PTS(2).STC() + 5, 0}, Cuts{{0x10, 0x20}, {clock.MaxPTS, 0}}},
+		0x90, "53544253 01 00000007 01 01 02 00041eb0  000000017e05 000000007e00  fe00000010 fe00000020 ffffffffff fe00000000",
 	},
 	{
-		Criteria{Slot{7, 0}, Level0, 0x40, []Member{{"ad", "x>1", 31, 2, 0x41, 0x3A, Component{2, 0x41}, Component{0x81, 0x44}}}},
-		0x91, "53544253 01 00000007 00 00  fe00000040 01  0016 001f 0002 e041 e03a 02e041 81e044 02 6164 0003 783e31",
+		Criteria{
+			Header{Slot{7, 0}, Level0, 1, 1}, Cuts{{1, 2}, {3, 4}}, Cuts{{5, 6}, {7, 8}},
+			[]Member{{"ad", "x>1", 31, 2, 0x41, 0x3A, Component{2, 0x41}, Component{0x81, 0x44}}},
+		},
+		0x91, "53544253 01 00000007 00 00 01 00000001  fe00000001 fe00000002 fe00000003 fe00000004  fe00000005 fe00000006 fe00000007 fe00000008" +
+			"01  0016 001f 0002 e041 e03a 02e041 81e044 02 6164 0003 783e31",
 	},
 }
 

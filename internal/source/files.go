@@ -1,12 +1,14 @@
 package source
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
@@ -26,24 +28,26 @@ func (s *Source) openPlant(dir string, opts Options) error {
 	if err != nil {
 		return err
 	}
-	if err := refuseOverrides("a plant", opts.Overrides); err != nil {
-		return err
-	}
 	s.Inputs = append(s.Inputs, filepath.Join(dir, plant.ManifestName))
 	for _, x := range m.Multiplexes {
 		f, err := s.open(filepath.Join(dir, x.File))
 		if err != nil {
 			return err
 		}
-		s.Multiplexes[x.RF] = capture.NewConstant(x.File, f, x.Rate, s.note)
+		if ref, other := capture.OtherRate(f, x.Rate); other {
+			s.warnf("%s is not at the constant %v that %s gives; pacing it by its PCRs", x.File, x.Rate, plant.ManifestName)
+			s.Multiplexes[x.RF] = capture.NewPaced(x.File, f, ref, s.note)
+		} else {
+			s.Multiplexes[x.RF] = capture.NewConstant(x.File, f, x.Rate, s.note)
+		}
 	}
-	return s.useManifest(m, opts.Program)
+	return cmp.Or(s.useManifest(m, opts.Program), s.override("a plant", opts.Overrides))
 }
 
 // openCapture makes each playable program a channel. The box is given their
 // PMTs in advance, so that it misses nothing at the start of a short file.
 func (s *Source) openCapture(path string, r io.Reader, opts Options) error {
-	if err := refuseOverrides("a capture", opts.Overrides); err != nil {
+	if err := s.override("a capture", opts.Overrides); err != nil {
 		return err
 	}
 	probe, err := capture.NewProbe(path, r)
@@ -52,8 +56,9 @@ func (s *Source) openCapture(path string, r io.Reader, opts Options) error {
 	}
 	chosen, err := probe.Choose(opts.Program)
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return fmt.Errorf("%s: %w%s", path, err, strings.Join(append([]string{""}, probe.Warnings...), "\n"))
 	}
+	s.Unlabelled, s.warnings = probe.Unlabelled, append(s.warnings, probe.Warnings...)
 	ref, why := probe.Pacing(chosen)
 	if why != "" {
 		s.warnf("pacing program %d by its time stamps, because %s", chosen.Program, why)

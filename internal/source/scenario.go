@@ -2,6 +2,7 @@ package source
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -14,7 +15,7 @@ import (
 
 // LoadScenario reads a built-in scenario or a scenario file.
 func LoadScenario(name string, overrides []scenario.Override) (*scenario.Scenario, error) {
-	if text, ok := assets.Scenario(name); ok {
+	if text, ok := assets.Scenarios.Text(name); ok {
 		return readScenario(name, strings.NewReader(text), overrides)
 	}
 	f, err := os.Open(name)
@@ -22,6 +23,9 @@ func LoadScenario(name string, overrides []scenario.Override) (*scenario.Scenari
 		return nil, notFound(name, err)
 	}
 	defer f.Close()
+	if info, err := f.Stat(); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder; give a scenario file, or a built-in scenario's name", name)
+	}
 	return readScenario(name, f, overrides)
 }
 
@@ -37,7 +41,7 @@ func readScenario(name string, r io.Reader, overrides []scenario.Override) (*sce
 // bytes as it would write to a plant. With no reader, name is built in.
 func (s *Source) openScenario(ctx context.Context, name string, r io.Reader, opts Options) error {
 	if r == nil {
-		text, _ := assets.Scenario(name)
+		text, _ := assets.Scenarios.Text(name)
 		r = strings.NewReader(text)
 	}
 	sc, err := readScenario(name, r, opts.Overrides)
@@ -52,6 +56,10 @@ func (s *Source) openScenario(ctx context.Context, name string, r io.Reader, opt
 		return err
 	}
 	s.closers, s.warnings = append(s.closers, h.Close), append(s.warnings, h.Warnings...)
+	s.Media = h.Media
+	for _, f := range sc.Files() {
+		s.Inputs = append(s.Inputs, f.Path)
+	}
 	for _, x := range h.Manifest.Multiplexes {
 		s.Multiplexes[x.RF] = h.Open(x.RF)
 	}

@@ -17,12 +17,14 @@ import (
 
 	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/internal/headend"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
+	"github.com/stb-sim/stb-sim/internal/yamlfile"
 	"github.com/stb-sim/stb-sim/tuner"
 )
 
@@ -32,9 +34,12 @@ type Source struct {
 	Channels    []engine.Channel
 	Start       int // the index of the channel to begin on
 	Households  []decision.Household
+	Unlabelled  map[ts.PID]demux.Codec
+	Trigger     engine.TriggerMode
 	Multiplexes map[ts.RF]tuner.Multiplex
 	Files       map[ts.RF]string // each multiplex's name in reports
 	Inputs      []string         // the paths that it reads
+	Media       []headend.Usage  // how a scenario's files were used
 	Vetted      bool             // it is a scenario, and Options.Vet has seen it
 
 	warnings []string
@@ -61,8 +66,11 @@ func Open(ctx context.Context, name string, opts Options) (_ *Source, err error)
 			s.Close()
 		}
 	}()
+	if name == "-" {
+		name = "/dev/stdin"
+	}
 	info, err := os.Stat(name)
-	_, builtIn := assets.Scenario(name)
+	_, builtIn := assets.Scenarios.Text(name)
 	switch {
 	case builtIn:
 		if err == nil {
@@ -93,7 +101,7 @@ func notFound(name string, err error) error {
 	if !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	if near := typed.Nearest(name, assets.ScenarioNames()); near != "" {
+	if near := typed.Nearest(name, assets.Scenarios.Names()); near != "" {
 		return fmt.Errorf("%s: no such file or built-in scenario; did you mean %q?", name, near)
 	}
 	return fmt.Errorf(`%s: no such file or built-in scenario; "stb-sim list" shows what is built in`, name)
@@ -125,7 +133,7 @@ func (s *Source) open(path string) (*os.File, error) {
 
 // useManifest takes a plant's channel map.
 func (s *Source) useManifest(m plant.Manifest, program ts.Program) error {
-	s.Households = m.Households
+	s.Households, s.Trigger = m.Households, m.Trigger
 	for _, x := range m.Multiplexes {
 		s.Files[x.RF] = x.File
 	}
@@ -138,11 +146,18 @@ func (s *Source) useManifest(m plant.Manifest, program ts.Program) error {
 	return nil
 }
 
-func refuseOverrides(what string, overrides []scenario.Override) error {
-	if len(overrides) == 0 {
-		return nil
+// override applies --set to something that is already built, of which only the
+// box's choice of trigger can change.
+func (s *Source) override(what string, overrides []scenario.Override) error {
+	for _, o := range overrides {
+		if o.Name != "trigger" {
+			return o.Value.Errorf("%s is a setting of the head-end, and %s is already built; give its scenario instead", o.Name, what)
+		}
+		if err := yamlfile.Into(&s.Trigger, scenario.ParseTrigger)(o.Value); err != nil {
+			return err
+		}
 	}
-	return overrides[0].Value.Errorf("%s is a setting of the head-end, and %s is already built; give its scenario instead", overrides[0].Name, what)
+	return nil
 }
 
 func (s *Source) warnf(format string, args ...any) { s.note(fmt.Sprintf(format, args...)) }

@@ -38,7 +38,12 @@ type Packet [PacketSize]byte
 const (
 	flagDiscontinuity = 0x80
 	flagRandomAccess  = 0x40
+	flagPriority      = 0x20
 	flagPCR           = 0x10
+	flagOriginalPCR   = 0x08
+	flagSplicingPoint = 0x04
+	flagPrivateData   = 0x02
+	flagExtension     = 0x01
 )
 
 // PID returns the packet's identifier.

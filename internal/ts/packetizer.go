@@ -14,11 +14,29 @@ var Null = Packet(append([]byte{syncByte, 0x1F, 0xFF, 0x10}, bytes.Repeat([]byte
 type Marks struct {
 	UnitStart    bool
 	RandomAccess bool
+	Priority     bool   // elementary_stream_priority_indicator: an intra slice begins here
+	Splice       Splice // written if it is Seamless
+}
+
+func (m Marks) flags() (flags byte) {
+	if m.RandomAccess {
+		flags |= flagRandomAccess
+	}
+	if m.Priority {
+		flags |= flagPriority
+	}
+	if m.Splice.Seamless {
+		flags |= flagSplicingPoint | flagExtension
+	}
+	return flags
 }
 
 // Room returns how many payload bytes fit in a packet with these marks.
 func (m Marks) Room() int {
-	if m.RandomAccess {
+	switch {
+	case m.Splice.Seamless:
+		return MaxPayload - 2 - spliceSize
+	case m.flags() != 0:
 		return MaxPayload - 2
 	}
 	return MaxPayload
@@ -41,12 +59,18 @@ func (z *Packetizer) Payload(p *Packet, data []byte, m Marks) int {
 	}
 	if n < MaxPayload {
 		stuff(p, MaxPayload-n)
-		if m.RandomAccess {
-			p[5] = flagRandomAccess
+		if flags := m.flags(); flags != 0 {
+			p[5] = flags
+		}
+		if m.Splice.Seamless {
+			m.Splice.append(p[:6])
 		}
 	}
 	return copy(p[PacketSize-n:], data)
 }
+
+// NewTimeBase sets discontinuity_indicator in a packet that has a PCR.
+func (p *Packet) NewTimeBase() { p[5] |= flagDiscontinuity }
 
 // Skip counts a payload packet without writing it.
 func (z *Packetizer) Skip() { z.next++ }

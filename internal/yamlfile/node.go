@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/stb-sim/stb-sim/internal/typed"
 )
 
@@ -79,8 +81,12 @@ func (n Node) expect(k kind) error {
 	return nil
 }
 
-// Text returns a single value as it was typed.
-func (n Node) Text() (string, error) { return n.text, n.expect(scalar) }
+// Text returns a single value, with its accents composed so that equal texts
+// compare equal.
+func (n Node) Text() (string, error) { return norm.NFC.String(n.text), n.expect(scalar) }
+
+// Verbatim returns a single value as it was typed, as a file's name must be.
+func (n Node) Verbatim() string { return n.text }
 
 // A Reader takes in one node.
 type Reader func(Node) error
@@ -88,10 +94,11 @@ type Reader func(Node) error
 // Into returns a Reader that parses a single value and stores it.
 func Into[T any](dst *T, parse func(text string) (T, error)) Reader {
 	return func(n Node) error {
-		if err := n.expect(scalar); err != nil {
+		text, err := n.Text()
+		if err != nil {
 			return err
 		}
-		value, err := parse(n.text)
+		value, err := parse(text)
 		if err != nil {
 			return n.Errorf("%w", err)
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
 	"github.com/goccy/go-yaml/token"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/stb-sim/stb-sim/internal/typed"
 )
@@ -126,6 +127,8 @@ func (b *builder) syntaxError(err error, text string) error {
 			return at.Errorf("this line begins with a tab; indent with spaces")
 		case strings.ContainsAny(line, `"'!`), strings.Count(line, ": ") > 1:
 			hint = "; put 'single quotes' round a whole value that holds a quotation mark or a colon"
+		case strings.Contains(e.GetMessage(), "context"), strings.Contains(e.GetMessage(), "non-map"):
+			hint = "; check that this line lines up with the keys it belongs with"
 		}
 	}
 	return at.Errorf("%.200s%s", e.GetMessage(), hint)
@@ -190,7 +193,7 @@ func (b *builder) mapping(n Node, entries []*ast.MappingValueNode) (Node, error)
 		if i == 0 {
 			n.Pos = b.pos(key)
 		}
-		child, err := b.build(entry.Value, key.Value)
+		child, err := b.build(entry.Value, norm.NFC.String(key.Value))
 		if err != nil {
 			return n, err
 		}

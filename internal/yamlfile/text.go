@@ -4,11 +4,11 @@ import (
 	"bytes"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/unicode/norm"
 )
 
 // maxSize is room for a few thousand breaks.
@@ -45,8 +45,10 @@ func decode(name string, data []byte) (string, error) {
 			return "", Pos{File: name}.Errorf("%w", err)
 		}
 	}
-	text := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00A0", " ").Replace(string(data))
+	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data))
 	text = strings.TrimSuffix(strings.TrimPrefix(text, "\uFEFF"), "\x1A")
+	// Web pages indent with no-break spaces. Inside a file's name they must stay.
+	text = pastedSpace.ReplaceAllStringFunc(text, func(s string) string { return strings.ReplaceAll(s, "\u00A0", " ") })
 	at := Pos{name, 1, 1}
 	for i, r := range text {
 		switch {
@@ -59,8 +61,10 @@ func decode(name string, data []byte) (string, error) {
 		}
 		at.Column++
 	}
-	return norm.NFC.String(text), nil
+	return text, nil
 }
+
+var pastedSpace = regexp.MustCompile(`(?m)(^|[:,-])[ \x{A0}]*\x{A0}|\x{A0}+ *(#|$)`)
 
 // utf16Order detects UTF-16 as YAML 1.2, 5.2 does.
 func utf16Order(data []byte) (unicode.Endianness, bool) {

@@ -11,6 +11,8 @@ const (
 	pcrSlack  = 4 * clock.Millisecond
 	// pcrFresh leaves a margin in the 5 ms of SCTE 138, 8.4.1.
 	pcrFresh = 4 * clock.Millisecond
+	// countdownPackets carry a splice_countdown, down to 0.
+	countdownPackets = 3
 )
 
 // A lane is the state of one Stream.
@@ -58,7 +60,19 @@ func (l *lane) advance() {
 }
 
 func (l *lane) marks() ts.Marks {
-	return ts.Marks{UnitStart: l.sent == 0, RandomAccess: l.sent == 0 && l.unit.RandomAccess}
+	var m ts.Marks
+	if l.sent == 0 {
+		m = l.unit.Opening
+		m.UnitStart = true
+	}
+	if l.unit.Closing.Seamless {
+		room := ts.Marks{Splice: l.unit.Closing}.Room()
+		if after := (l.unit.Size - l.sent - 1) / room; after < countdownPackets {
+			m.Splice = l.unit.Closing
+			m.Splice.Countdown = int8(after)
+		}
+	}
+	return m
 }
 
 func (l *lane) nextSize() int { return min(l.unit.Size-l.sent, l.marks().Room()) }
@@ -94,20 +108,39 @@ func (l *lane) inherit(worst buffer) {
 func (l *lane) bid(now clock.Ticks) (ready, deadline clock.Ticks) {
 	ready = max(min(l.ready, l.nextPCR), l.drained-l.leak)
 	if l.wantsPCR(now) {
-		return ready, l.nextPCR + pcrSlack
+		return ready, l.pcrDeadline(now)
 	}
 	return ready, l.deadline
 }
 
 func (l *lane) wantsPCR(now clock.Ticks) bool {
-	return now >= l.nextPCR && (now < l.ready || l.nextPCR+pcrSlack < l.deadline)
+	return now >= l.nextPCR && (now < l.ready || l.pcrDeadline(now) < l.deadline)
 }
 
-func (l *lane) sendPCR(p *ts.Packet, base clock.Base, now clock.Ticks) {
+func (l *lane) pcrDeadline(now clock.Ticks) clock.Ticks {
+	if l.jumps(now) {
+		return l.nextPCR
+	}
+	return l.nextPCR + pcrSlack
+}
+
+// jumps reports whether the lane's next PCR opens a new time base.
+func (l *lane) jumps(now clock.Ticks) bool { return len(l.Timebase) > 1 && now >= l.Timebase[1].From }
+
+func (l *lane) sendPCR(p *ts.Packet, now clock.Ticks) {
+	jumps := l.jumps(now)
+	if jumps {
+		l.Timebase = l.Timebase[1:]
+	}
 	if p != nil {
-		l.packets.PCR(p, base.STC(now))
+		if l.packets.PCR(p, l.Timebase[0].Base.STC(now)); jumps {
+			p.NewTimeBase()
+		}
 	}
 	l.lastPCR, l.nextPCR = now, now+PCRPeriod
+	if len(l.Timebase) > 1 {
+		l.nextPCR = min(l.nextPCR, l.Timebase[1].From)
+	}
 	l.drained = max(l.drained, now) + l.leak
 }
 

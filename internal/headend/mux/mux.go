@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sort"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
@@ -19,8 +20,11 @@ type Unit struct {
 	Size int
 	// Append appends the unit's bytes. It is not called for a unit that nobody
 	// is tuned to.
-	Append       func([]byte) ([]byte, error)
-	RandomAccess bool
+	Append func([]byte) ([]byte, error)
+	// Opening is for the first packet. Closing, if it is Seamless, is counted
+	// down over the last few.
+	Opening ts.Marks
+	Closing ts.Splice
 
 	Release   clock.Ticks // no packet starts before this
 	Prompt    bool        // and the first should start right then
@@ -43,6 +47,22 @@ type Stream struct {
 	// PCR is the PID of the stream's clock, or 0. A stream that names itself
 	// carries PCRs.
 	PCR ts.PID
+	// Timebase gives the values of those PCRs.
+	Timebase Timebase
+}
+
+// A Timebase is a clock that may jump: its epochs in order, the first from 0.
+type Timebase []Epoch
+
+// An Epoch is a stretch of unbroken clock.
+type Epoch struct {
+	From clock.Ticks
+	Base clock.Base
+}
+
+// At returns the clock that holds at an instant.
+func (t Timebase) At(at clock.Ticks) clock.Base {
+	return t[max(sort.Search(len(t), func(i int) bool { return t[i].From > at })-1, 0)].Base
 }
 
 // A LateError says that a multiplex had no room for a unit.
@@ -58,7 +78,6 @@ func (e *LateError) Error() string {
 // A Mux makes the packets of one multiplex as they are asked for.
 type Mux struct {
 	rate  ts.Bitrate
-	base  clock.Base
 	lanes []*lane
 	gaps  map[Gap]buffer
 
@@ -67,9 +86,9 @@ type Mux struct {
 	packet      ts.Packet
 }
 
-// New returns a multiplex of the given length whose PCRs follow base.
-func New(rate ts.Bitrate, base clock.Base, length clock.Ticks, streams []Stream) *Mux {
-	m := &Mux{rate: rate, base: base, gaps: map[Gap]buffer{}, slots: rate.Bytes(length) / ts.PacketSize}
+// New returns a multiplex of the given length.
+func New(rate ts.Bitrate, length clock.Ticks, streams []Stream) *Mux {
+	m := &Mux{rate: rate, gaps: map[Gap]buffer{}, slots: rate.Bytes(length) / ts.PacketSize}
 	byPID := map[ts.PID]*lane{}
 	for _, s := range streams {
 		byPID[s.PID] = newLane(s)
@@ -142,11 +161,11 @@ func (m *Mux) choose(now clock.Ticks) *lane {
 // send fills the slot from l. With p nil it only keeps the books.
 func (m *Mux) send(l *lane, p *ts.Packet, now clock.Ticks) error {
 	if l.wantsPCR(now) {
-		l.sendPCR(p, m.base, now)
+		l.sendPCR(p, now)
 		return nil
 	}
-	if l.sent == 0 && l.unit.AfterPCR && now-l.clock.lastPCR > pcrFresh {
-		l.clock.sendPCR(p, m.base, now)
+	if l.sent == 0 && l.clock != nil && (l.unit.AfterPCR && now-l.clock.lastPCR > pcrFresh || l.clock.jumps(now)) {
+		l.clock.sendPCR(p, now)
 		return nil
 	}
 	if err := l.sendPayload(p, now); err != nil || l.sent < l.unit.Size {

@@ -13,7 +13,7 @@ import (
 const ms = clock.Millisecond
 
 func stream(pid ts.PID, capacity int, units ...Unit) Stream {
-	return Stream{PID: pid, PCR: pid, Buffer: codec.Buffer{Size: capacity, Rate: 15 * ts.Mbps}, Next: func() (Unit, bool) {
+	return Stream{PID: pid, PCR: pid, Timebase: Timebase{{}}, Buffer: codec.Buffer{Size: capacity, Rate: 15 * ts.Mbps}, Next: func() (Unit, bool) {
 		if len(units) == 0 {
 			return Unit{}, false
 		}
@@ -40,7 +40,7 @@ func busy(seed uint64) *Mux {
 		}
 		streams = append(streams, stream(0x31+pid, 100_000, units...))
 	}
-	return New(ts.QAM64, clock.Base{}, clock.Second, streams)
+	return New(ts.QAM64, clock.Second, streams)
 }
 
 func TestSkippingAheadChangesNoPacket(t *testing.T) {
@@ -63,7 +63,7 @@ func TestSkippingAheadChangesNoPacket(t *testing.T) {
 // until one of its own has gone, though the ad's own buffer is empty.
 func TestAGapHandsOnTheFullestBuffer(t *testing.T) {
 	before := func(size int) Unit { return Unit{Size: size, Due: 100 * ms, Decode: 300 * ms, Precedes: 1} }
-	m := New(ts.QAM256, clock.Base{}, clock.Second, []Stream{
+	m := New(ts.QAM256, clock.Second, []Stream{
 		stream(0x31, 100_000, before(1000)), stream(0x41, 100_000, before(90_000)),
 		stream(0x51, 100_000, Unit{Size: 50_000, Release: 110 * ms, Due: 400 * ms, Decode: 400 * ms, Follows: 1}),
 	})
@@ -105,7 +105,7 @@ func TestFullestIsTheWorstAtEveryInstant(t *testing.T) {
 }
 
 func TestAUnitThatCannotBeOnTimeIsAnError(t *testing.T) {
-	m := New(ts.QAM256, clock.Base{}, clock.Second, []Stream{stream(0x31, 1e6, Unit{Size: 184_000, Due: 50 * ms, Decode: 50 * ms})})
+	m := New(ts.QAM256, clock.Second, []Stream{stream(0x31, 1e6, Unit{Size: 184_000, Due: 50 * ms, Decode: 50 * ms})})
 	// A thousand packets at 15 Mb/s take 100 ms.
 	if late, ok := errors.AsType[*LateError](m.Verify(t.Context())); !ok || late.PID != 0x31 || (late.By-50*ms).Abs() > ms {
 		t.Errorf("%+v", late)

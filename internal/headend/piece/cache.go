@@ -69,7 +69,7 @@ func (c Cache) Create(key Key, fill func(*Writer) error) (*Piece, error) {
 		_ = f.Close()
 		return nil, err
 	}
-	return &Piece{w.units, f}, nil
+	return &Piece{w.units, w.Damaged, f}, nil
 }
 
 // Trim removes abandoned files, then the pieces used longest ago until the

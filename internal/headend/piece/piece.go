@@ -25,7 +25,9 @@ type Unit struct {
 // it outlives its removal from the cache.
 type Piece struct {
 	Units []Unit
-	file  *os.File
+	// Damaged counts the frames of its source that could not be decoded whole.
+	Damaged int
+	file    *os.File
 }
 
 // Append appends the bytes of unit i to b.
@@ -44,8 +46,8 @@ func (p *Piece) Close() error { return p.file.Close() }
 
 // A piece's file is its units' bytes, then their Unit records, then a trailer.
 type trailer struct {
-	Units uint32
-	CRC   uint32 // of all that comes before the trailer
+	Units, Damaged uint32
+	CRC            uint32 // of all that comes before the trailer
 }
 
 var (
@@ -55,6 +57,8 @@ var (
 
 // A Writer takes the units of a new piece.
 type Writer struct {
+	Damaged int // as in Piece
+
 	out   io.Writer
 	crc   hash.Hash32
 	units []Unit
@@ -78,7 +82,7 @@ func (w *Writer) finish() error {
 	if err := binary.Write(w.out, binary.LittleEndian, w.units); err != nil {
 		return err
 	}
-	return binary.Write(w.out, binary.LittleEndian, trailer{uint32(len(w.units)), w.crc.Sum32()})
+	return binary.Write(w.out, binary.LittleEndian, trailer{uint32(len(w.units)), uint32(w.Damaged), w.crc.Sum32()})
 }
 
 // read checks a whole file and returns its piece.
@@ -96,7 +100,7 @@ func read(f *os.File) (*Piece, error) {
 	if _, err := io.Copy(crc, io.NewSectionReader(f, 0, body)); err != nil || crc.Sum32() != t.CRC || index == 0 || index > body {
 		return nil, errDamaged
 	}
-	p := &Piece{Units: make([]Unit, t.Units), file: f}
+	p := &Piece{Units: make([]Unit, t.Units), Damaged: int(t.Damaged), file: f}
 	if err := binary.Read(io.NewSectionReader(f, body-index, index), binary.LittleEndian, p.Units); err != nil {
 		return nil, err
 	}

@@ -44,10 +44,7 @@ func NewPainter(clip Clip, params codec.VideoParams) (*Painter, error) {
 // Paint draws one frame. The two fields of an interlaced frame show different
 // instants, as a camera's would.
 func (p *Painter) Paint(planes []libav.Plane, frame int) {
-	fields := 1
-	if p.params.Format.Interlaced {
-		fields = 2
-	}
+	fields := p.params.Format.Fields()
 	for i, plane := range planes {
 		c := canvas{Plane: plane, component: i, sx: float64(plane.Width) / p.width, sy: float64(plane.Height), step: fields}
 		p.clear(c)
@@ -139,18 +136,6 @@ func orbits(p *Painter, c canvas, t float64) {
 		for i := range count {
 			sin, cos := math.Sincos(2*math.Pi*float64(i)/float64(count) + t*(0.7-0.55*r))
 			c.disc(p.width/2+(0.42+0.24*r)*cos, 0.43+(0.3+0.17*r)*sin, 0.03+0.018*r, p.colours.bright, 0.55-0.12*r)
-		}
-	}
-}
-
-// PaintBlack draws a frame of Filler.
-func PaintBlack(planes []libav.Plane) {
-	for i, plane := range planes {
-		for y := range plane.Height {
-			row := plane.Row(y)
-			for x := range row {
-				row[x] = black[i]
-			}
 		}
 	}
 }

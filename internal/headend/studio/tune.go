@@ -35,8 +35,22 @@ func NewTune(clip Clip, format codec.Format) *Tune {
 	return t
 }
 
-// Sample returns sample n of the left and right channels.
-func (t *Tune) Sample(n int64) (left, right float64) {
+// Read fills two channels, or the six of 5.1, from sample at on.
+func (t *Tune) Read(channels [][]float32, at int64) {
+	for i := range channels[0] {
+		melody, pan, bass, beep := t.parts(at + int64(i))
+		left, right := (0.12+pan)*melody, (0.12-pan)*melody
+		mix := [6]float64{left, right, 0.09*bass + beep, 0.03 * bass, right / 3, left / 3}
+		if len(channels) == 2 {
+			mix[0], mix[1] = left+mix[2], right+mix[2]
+		}
+		for c, samples := range channels {
+			samples[i] = float32(mix[c])
+		}
+	}
+}
+
+func (t *Tune) parts(n int64) (melody, pan, bass, beep float64) {
 	seconds := float64(n) / codec.SampleRate
 	note := func(hertz []float64, length, decay float64) (value float64, index int) {
 		count, part := math.Modf(seconds / length)
@@ -45,8 +59,7 @@ func (t *Tune) Sample(n int64) (left, right float64) {
 		return sin * (1 + 2*t.bright*cos) * ramp(age, length) * math.Exp(-decay*part), int(count)
 	}
 	melody, index := note(t.melody[:], t.step, 2.5)
-	bass, _ := note(t.bass[:], 4*t.step, 1.5)
-	centre := 0.09 * bass
+	bass, _ = note(t.bass[:], 4*t.step, 1.5)
 
 	frame := seconds * t.format.Rate.Float()
 	if first := int(frame); flashing(first, t.format) {
@@ -55,10 +68,9 @@ func (t *Tune) Sample(n int64) (left, right float64) {
 		}
 		period := 1 / t.format.Rate.Float()
 		age := (frame - float64(first)) * period
-		centre += 0.2 * ramp(age, flashFrames*period) * math.Sin(2*math.Pi*beepHertz*age)
+		beep = 0.2 * ramp(age, flashFrames*period) * math.Sin(2*math.Pi*beepHertz*age)
 	}
-	pan := 0.03 * float64(index%2*2-1)
-	return centre + (0.12+pan)*melody, centre + (0.12-pan)*melody
+	return melody, 0.03 * float64(index%2*2-1), bass, beep
 }
 
 // ramp takes the click off both ends of a note.

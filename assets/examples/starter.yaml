@@ -1,19 +1,22 @@
 # A scenario for stb-sim. Try it with:  stb-sim play THIS-FILE
 # The settings show their defaults. --set KEY=VALUE overrides any of them.
 version: 1
+description: Every common key, with comments
 duration: 30s            # of every channel, breaks included
 
 video:
-  codec: mpeg2
+  codec: mpeg2           # or avc, hevc
   format: 480i29.97      # or 576i25, 720p59.94, 1080i29.97, ...
   aspect: "16:9"         # or 4:3, in standard definition
   # bitrate: 3.5M        # for each service; the default depends on the format
 audio:
-  codec: ac3
+  codec: ac3             # or eac3, aac, aac-latm, dts
+  channels: stereo       # or 5.1
   # bitrate: 192k
 modulation: 256-QAM      # or 64-QAM
 filler: 533ms            # Level 0: how long a box has to retune
 gap: 10ms                # Level 1: how long it has to load a PID register
+trigger: stc             # or countdown, to switch on splice_countdown
 pcr: service             # a PCR PID for each service, or one in "common"
 clock:
   start: 900000          # the first clock value, in 90 kHz ticks
@@ -23,6 +26,7 @@ channels:
   - number: 1
     name: My Channel
     rf: 30
+    # media: programme.mp4         # your own file, here or on any ad
     breaks:
       # Level 1: the ads ride in the channel's own multiplex.
       - at: 4s

@@ -1,0 +1,197 @@
+package headend
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/headend/media"
+	"github.com/stb-sim/stb-sim/internal/headend/studio"
+	"github.com/stb-sim/stb-sim/internal/libav"
+	"github.com/stb-sim/stb-sim/internal/scenario"
+)
+
+// A role is one programme or ad, and what plays it. Arrays are by codec.Kind.
+type role struct {
+	channel  int
+	ad       string // empty for the programme
+	clip     studio.Clip
+	has      [2]bool
+	video    codec.VideoParams
+	files    [2]*scenario.File
+	media    [2]*media.File // nil where the stream is generated or carried
+	coded    *media.Coded
+	loudness loudness
+}
+
+// loops reports whether the role starts again when its file ends. An ad is
+// padded instead (SCTE 138, A.4.2).
+func (r *role) loops() bool { return r.ad == "" }
+
+// A casting finds the pictures and sound for every role.
+type casting struct {
+	scenario *scenario.Scenario
+	audio    codec.AudioPlan
+	roles    []*role
+	known    map[roleKey]*role
+	looks    map[[2]string]int
+	probed   map[probeKey]*media.File
+	coded    map[string]*media.Coded // by path, if the audio is carried
+}
+
+type roleKey struct {
+	channel int
+	clip    studio.Clip
+	has     [2]bool
+	video   codec.VideoParams
+	paths   [2]string
+}
+
+type probeKey struct {
+	path   string
+	wanted [2]bool
+}
+
+func newCasting(s *scenario.Scenario) (c *casting, err error) {
+	c = &casting{scenario: s, known: map[roleKey]*role{}, looks: map[[2]string]int{}, probed: map[probeKey]*media.File{}}
+	if coder := codec.Lookup(s.Audio.Codec).AudioCoder; coder == nil {
+		err = c.loadCoded()
+	} else if c.audio, err = coder.Plan(s.Audio); err == nil && s.AudioFiller != nil {
+		err = s.AudioFiller.Errorf("the head-end makes its own %s Filler; remove audio.filler", s.Audio.Codec)
+	}
+	return c, err
+}
+
+func (c *casting) programme(channel scenario.Channel, pictures int) (*role, error) {
+	r := &role{channel: channel.Number, has: [2]bool{true, true}, video: c.scenario.Video}
+	return c.cast(r, channel.Content, fmt.Sprintf("Channel %d", channel.Number), channel.Name, pictures)
+}
+
+func (c *casting) ad(channel scenario.Channel, ad scenario.Ad, pictures int) (*role, error) {
+	return c.cast(&role{channel: channel.Number, ad: ad.Name, has: ad.Has, video: ad.Video}, ad.Content, ad.Name, ad.Title, pictures)
+}
+
+// cast completes a role, or returns the same one from earlier. Everything with
+// one label and title has the same look.
+func (c *casting) cast(r *role, content scenario.Content, label, title string, pictures int) (*role, error) {
+	if _, ok := c.looks[[2]string{label, title}]; !ok {
+		c.looks[[2]string{label, title}] = len(c.looks)
+	}
+	r.clip = studio.Clip{Title: title, Label: label, Look: c.looks[[2]string{label, title}], Frames: pictures}
+	key := roleKey{channel: r.channel, clip: r.clip, has: r.has, video: r.video}
+	for _, kind := range kinds {
+		if f := content.Source(kind); f != nil && r.has[kind] {
+			r.files[kind], key.paths[kind] = f, f.Path
+		}
+	}
+	if earlier := c.known[key]; earlier != nil {
+		return earlier, nil
+	}
+	c.known[key], c.roles = r, append(c.roles, r)
+	return r, c.open(r)
+}
+
+func (c *casting) open(r *role) error {
+	decoded := r.files
+	if c.coded != nil && r.has[codec.Audio] {
+		r.coded, decoded[codec.Audio] = c.coded[r.files[codec.Audio].Path], nil
+	}
+	for kind, f := range decoded {
+		if f == nil {
+			continue
+		}
+		key := probeKey{f.Path, [2]bool{decoded[codec.Video] == f, decoded[codec.Audio] == f}}
+		if c.probed[key] == nil {
+			probed, err := media.Probe(f.Path, key.wanted, c.scenario.Duration)
+			if err != nil {
+				return fileError(f, err)
+			}
+			c.probed[key] = probed
+		}
+		r.media[kind] = c.probed[key]
+	}
+	return nil
+}
+
+func fileError(f *scenario.File, err error) error { return f.Errorf("%s: %w", f.Name, err) }
+
+// blame names the file from which a piece could not be made.
+func (c *casting) blame(r recipe, err error) error {
+	if r.Footage != nil && r.Footage.files[r.Kind] != nil && !errors.Is(err, context.Canceled) {
+		return fileError(r.Footage.files[r.Kind], err)
+	}
+	return err
+}
+
+// fingerprint returns all that decides one stream of a role, for the cache.
+func (c *casting) fingerprint(r *role, kind codec.Kind) string {
+	var filler media.Digest
+	if f := c.codedFiller(); f != nil && kind == codec.Audio {
+		filler = f.Digest
+	}
+	switch {
+	case r == nil:
+		return fmt.Sprint(filler)
+	case kind == codec.Audio && r.coded != nil:
+		return fmt.Sprint(r.coded.Digest, len(r.coded.Frames), r.loops(), filler)
+	}
+	gain := [...]float64{codec.Audio: r.loudness.gain}[kind]
+	if f := r.media[kind]; f != nil && (kind == codec.Audio || f.Has(kind)) {
+		return fmt.Sprint(f.Digest, int64(f.Length), r.loops(), gain)
+	}
+	return fmt.Sprintf("%#v %v", r.clip, gain)
+}
+
+// A reader is the pictures or the sound of a role. Close returns how many
+// damaged frames it met.
+type (
+	pictureReader interface {
+		Paint(planes []libav.Plane, n int) error
+		Close() (damaged int)
+	}
+	soundReader interface {
+		Read(channels [][]float32, at int64) error
+		Close() (damaged int)
+	}
+)
+
+func (c *casting) pictures(r *role, params codec.VideoParams) (pictureReader, error) {
+	if r == nil {
+		return generated{paint: func(planes []libav.Plane, _ int) { libav.PaintBlack(planes) }}, nil
+	}
+	if f := r.media[codec.Video]; f != nil && f.Has(codec.Video) {
+		return f.Pictures(params, r.loops()), nil
+	}
+	painter, err := studio.NewPainter(r.clip, params)
+	return generated{paint: painter.Paint}, err
+}
+
+func (c *casting) sound(r *role) soundReader {
+	format := c.scenario.Video.Format
+	switch {
+	case r == nil:
+		return generated{read: func(channels [][]float32, _ int64) {
+			for _, samples := range channels {
+				clear(samples)
+			}
+		}}
+	case r.media[codec.Audio] != nil:
+		return r.media[codec.Audio].Sound(c.audio, format, r.loops())
+	}
+	return generated{read: studio.NewTune(r.clip, format).Read}
+}
+
+// generated is a reader that cannot fail.
+type generated struct {
+	paint func([]libav.Plane, int)
+	read  func([][]float32, int64)
+}
+
+func (g generated) Paint(planes []libav.Plane, n int) error { g.paint(planes, n); return nil }
+func (g generated) Read(c [][]float32, at int64) error      { g.read(c, at); return nil }
+func (generated) Close() int                                { return 0 }
+
+// length returns how long a role lasts.
+func (r *role) length() clock.Ticks { return clock.Ticks(r.clip.Frames) * r.video.Format.Period() }

@@ -1,0 +1,185 @@
+package media
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/capture"
+	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+// maxCoded bounds the frames of one file, which are held in memory. It is over
+// an hour at 512 kb/s.
+const maxCoded = 256 << 20
+
+// Coded is a user's audio that is already encoded, and is carried frame by
+// frame without being decoded.
+type Coded struct {
+	Digest Digest
+	// Frames begin at a random access point, and all last one Period.
+	Frames      []CodedFrame
+	Period      clock.Ticks
+	Descriptors ts.Descriptors // from its PMT, if it has one
+	Changes     []string
+
+	size    int
+	needed  clock.Ticks
+	skipped int
+	full    bool
+}
+
+// A CodedFrame is one access unit.
+type CodedFrame struct {
+	Data         []byte
+	RandomAccess bool
+}
+
+// LoadCoded reads as much as is needed of a transport stream's audio, or of a
+// bare elementary stream.
+func LoadCoded(path string, c *codec.Codec, needed clock.Ticks) (*Coded, error) {
+	sum, err := digest(path)
+	if err != nil {
+		return nil, err
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	coded, splitter := &Coded{Digest: sum, needed: needed}, c.NewSplitter()
+	probe, err := capture.NewProbe("it", f)
+	if err == nil {
+		err = coded.readTransport(probe, c, splitter)
+	} else if errors.Is(err, ts.ErrNoSync) {
+		err = coded.readBare(io.NewSectionReader(f, 0, maxCoded), splitter)
+	}
+	if splitter.Flush(coded.add); err != nil {
+		return nil, err
+	}
+	if len(coded.Frames) == 0 {
+		return nil, fmt.Errorf("it has no %s random access point; give a transport stream, or a bare stream with sync words", c.Name)
+	}
+	if coded.Period*codec.SampleRate*5%clock.Second != 0 { // five frames at 29.97 are whole samples
+		return nil, fmt.Errorf("its frames last %v, so it is not at 48 kHz", coded.Period)
+	}
+	if coded.skipped > 0 {
+		coded.Changes = append(coded.Changes, fmt.Sprintf("%d frames before its first random access point left out", coded.skipped))
+	}
+	return coded, nil
+}
+
+func (c *Coded) readBare(r io.Reader, splitter codec.Splitter) error {
+	buf, edges := make([]byte, 64<<10), codec.Edges{Start: true}
+	for !c.full {
+		n, err := r.Read(buf)
+		if splitter.Write(buf[:n], edges, c.add); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		edges = codec.Edges{}
+	}
+	return nil
+}
+
+func (c *Coded) readTransport(probe *capture.Probe, want *codec.Codec, splitter codec.Splitter) error {
+	stream, err := findAudio(probe, want)
+	if err != nil {
+		return err
+	}
+	c.Descriptors = stream.Descriptors
+	var (
+		continuity ts.Continuity
+		begun      bool
+	)
+	for r := ts.NewReader(probe.Reader()); !c.full; {
+		p, offset, err := r.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if p.PID() != stream.PID || !p.HasPayload() {
+			continue
+		}
+		order, data := continuity.Check(p), p.Payload()
+		if begun = begun || p.UnitStart(); !begun || order == ts.Duplicate {
+			continue
+		}
+		if p.UnitStart() {
+			var size int
+			_, size, err = ts.ParsePESHeader(data)
+			data = data[size:]
+		}
+		if err != nil || order == ts.AfterLoss || p.Errored() || p.Scrambled() {
+			return fmt.Errorf("PID %v is damaged or scrambled at byte %d", stream.PID, offset)
+		}
+		splitter.Write(data, codec.Edges{Start: p.UnitStart()}, c.add)
+	}
+	return nil
+}
+
+func findAudio(probe *capture.Probe, want *codec.Codec) (ts.Stream, error) {
+	err := fmt.Errorf("it has no %s audio", want.Name)
+	for _, program := range probe.Programs {
+		for _, s := range program.PMT.Streams {
+			switch c := codec.Identify(s, program.PMT.Descriptors); {
+			case c == nil || c.Kind != codec.Audio:
+			case c == want || c.Decoder != "" && c.Decoder == want.Decoder:
+				return s, nil
+			default:
+				err = fmt.Errorf("its audio is %s, not %s, and a switch cannot change the audio codec (SCTE 138, 1.2)", c.Name, want.Name)
+			}
+		}
+	}
+	return ts.Stream{}, err
+}
+
+// add takes the next frame. Every stream of a plant keeps to one grid, so the
+// usable frames end where their duration changes.
+func (c *Coded) add(u codec.Unit) {
+	switch {
+	case c.full:
+	case len(c.Frames) == 0 && (!u.RandomAccess || u.Lasts == 0):
+		c.skipped++
+	case len(c.Frames) > 0 && u.Lasts != c.Period:
+		c.full = true
+		c.Changes = append(c.Changes, fmt.Sprintf("only its first %d frames used, since the next lasts %v and not %v", len(c.Frames), u.Lasts, c.Period))
+	default:
+		c.Frames, c.Period = append(c.Frames, CodedFrame{slices.Clone(u.Data), u.RandomAccess}), u.Lasts
+		c.size += len(u.Data)
+		c.full = c.size > maxCoded || c.Length() > c.needed+clock.Second
+	}
+}
+
+// Length returns how long the frames last.
+func (c *Coded) Length() clock.Ticks { return clock.Ticks(len(c.Frames)) * c.Period }
+
+// Entry returns the random access point nearest to frame n of the file played
+// in a loop, as a number in that loop.
+func (c *Coded) Entry(n int) int {
+	for d := 0; ; d++ {
+		for _, i := range []int{n + d, n - d} {
+			if i >= 0 && c.Frames[i%len(c.Frames)].RandomAccess {
+				return i
+			}
+		}
+	}
+}
+
+// Peak returns the size of the largest frame, and the highest rate over half a second.
+func (c *Coded) Peak() (maxFrame int, rate ts.Bitrate) {
+	window, sum := min(max((clock.Second/2).Count(c.Period), 1), len(c.Frames)), 0
+	for i, f := range c.Frames {
+		if sum += len(f.Data); i >= window {
+			sum -= len(c.Frames[i-window].Data)
+		}
+		maxFrame, rate = max(maxFrame, len(f.Data)), max(rate, ts.RateOf(sum, clock.Ticks(window)*c.Period))
+	}
+	return maxFrame, rate
+}
