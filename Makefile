@@ -2,7 +2,7 @@ BINARY := bin/stb-sim
 LINTER_VERSION := v2.15.0
 LINTER := $(shell go env GOPATH)/share/stb-sim/golangci-lint-$(LINTER_VERSION)/golangci-lint
 
-.PHONY: build demo test lint fuzz bench clean
+.PHONY: build demo test test-formats lint fuzz bench clean
 
 build:
 	@scripts/setup build
@@ -14,6 +14,10 @@ demo: build
 test: lint
 	CGO_ENABLED=0 go build ./clock ./event ./tuner ./demux ./decision ./engine
 	go test -timeout 30m ./...
+
+test-formats:
+	@scripts/setup test
+	STB_SIM_FULL_SIZE=1 go test -timeout 60m -run EveryFormatAtFullSize -v ./acceptance
 
 lint: $(LINTER)
 	@scripts/setup test
@@ -31,7 +35,7 @@ fuzz:
 bench:
 	@scripts/setup test
 	go test -run '^$$' -bench . -benchtime 1s ./demux
-	go test -run '^$$' -bench . -benchtime 3x -timeout 60m ./acceptance
+	go test -run '^$$' -bench . -benchtime 3x -timeout 60m -p 1 ./acceptance ./internal/headend
 
 clean:
 	rm -rf bin

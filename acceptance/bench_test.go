@@ -9,14 +9,13 @@ import (
 	"time"
 )
 
-// cost runs a command, and returns its seconds and its peak memory in MB.
-func cost(b *testing.B, cmd *exec.Cmd) (seconds, megabytes float64) {
+// peakMemory runs a command, and returns its largest resident set in MB.
+func peakMemory(b *testing.B, cmd *exec.Cmd) float64 {
 	b.Helper()
-	start := time.Now()
 	if out := execute(b, cmd); out.status != 0 {
 		b.Fatalf("%q: %s", cmd.Args, out.stderr)
 	}
-	return time.Since(start).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
+	return float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
 }
 
 // firstPicture returns the seconds from starting a player until there is colour
@@ -59,17 +58,17 @@ func BenchmarkHeadlessHD(b *testing.B) {
 	const hd = "video.format=1080i29.97"
 	var cold, ours, peer, long float64
 	cache := b.TempDir()
-	_, cold = cost(b, withCache(cache, "run", "level1", "--set", hd))
+	cold = peakMemory(b, withCache(cache, "run", "level1", "--set", hd))
 	dir := b.TempDir()
-	cost(b, withCache(cache, "build", "level1", "--set", hd, "-o", dir))
+	peakMemory(b, withCache(cache, "build", "level1", "--set", hd, "-o", dir))
 	mux := filepath.Join(dir, "rf30.ts")
 	// A child's peak includes its parent's, so this process must stay small.
 	tenfold := filepath.Join(dir, "long.ts")
 	tool(b, "sh", "-c", `for i in $(seq 10); do cat "$0"; done > "$1"`, mux, tenfold)
 	for b.Loop() {
-		_, ours = cost(b, exec.Command(binary, "run", mux))
-		_, long = cost(b, exec.Command(binary, "run", tenfold))
-		_, peer = cost(b, exec.Command("ffmpeg", "-nostdin", "-i", mux, "-map", "0:p:1", "-f", "null", "-"))
+		ours = peakMemory(b, exec.Command(binary, "run", mux))
+		long = peakMemory(b, exec.Command(binary, "run", tenfold))
+		peer = peakMemory(b, exec.Command("ffmpeg", "-nostdin", "-i", mux, "-map", "0:p:1", "-f", "null", "-"))
 	}
 	b.ReportMetric(cold, "encoding-MB")
 	b.ReportMetric(ours, "run-MB")

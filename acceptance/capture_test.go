@@ -34,11 +34,8 @@ func TestEveryPublicCapturePlaysOrSaysWhyNot(t *testing.T) {
 	t.Parallel()
 	dir := corpus(t)
 	refused := map[string]string{
-		"audio-ac4.ts":              "AC-4, which cannot be decoded",
-		"audio-dts-uhd.ts":          "DTS-UHD, which cannot be decoded",
-		"audio-mpegh-pmt-change.ts": "MPEG-H Audio, which cannot be decoded",
-		"mux10-avc-scrambled.ts":    "is scrambled",
-		"p204-isdb-mux.ts":          "no random access point",
+		"mux10-avc-scrambled.ts": "is scrambled",
+		"p204-isdb-mux.ts":       "no random access point",
 	}
 	rows := strings.Split(strings.TrimSpace(string(must(os.ReadFile(filepath.Join(dir, "MANIFEST.tsv"))))), "\n")
 	for _, row := range rows[1:] {
@@ -72,6 +69,9 @@ func TestEveryPublicCapturePlaysOrSaysWhyNot(t *testing.T) {
 func wantAllTheSound(t *testing.T, r *result, file string) {
 	t.Helper()
 	want := float64(len(ffmpeg(t, "-i", file, "-map", "0:a:0", "-ac", "1", "-ar", "48000", "-f", "u8", "-").stdout)) / 48
+	if r.Audio.Checked != "decoded" {
+		t.Errorf("the sound was checked as %q", r.Audio.Checked)
+	}
 	// FFmpeg also decodes the torn frames at a capture's two ends.
 	if math.Abs(r.Audio.Played-want) > 50 {
 		t.Errorf("played %v ms of sound; FFmpeg decodes %v", r.Audio.Played, want)
@@ -158,6 +158,7 @@ func TestAwkwardCapturesGiveThePlainOnesPictures(t *testing.T) {
 		"every packet twice":             {data: eachPacket(plain, func(_ int, p []byte) []byte { return slices.Concat(p, p) })},
 		"several pictures to a PES":      {data: mergePES(plain)},
 		"clock wraps":                    {data: made(t, "-output_ts_offset", "95441")},
+		"BDAV, with unlabelled audio":    {data: made(t, "-mpegts_m2ts_mode", "1")},
 		"constant rate":                  {data: made(t, "-muxrate", "3M")},
 		"junk in the middle":             {slices.Concat(plain[:half*packetSize], make([]byte, 1001), plain[half*packetSize:]), "loses packet sync"},
 		"no PCRs":                        {changePCRs(plain, func(_ int, p []byte) { dropPCR(p) }), "too few PCRs"},
@@ -240,5 +241,20 @@ func TestAMultiplexPlaysAsACaptureFromAPipe(t *testing.T) {
 	cmd.Stdin = bytes.NewReader(must(os.ReadFile(filepath.Join(plant(t, "level1"), "rf30.ts"))))
 	if out := execute(t, cmd); out.status != 0 || strings.Count(out.stdout, "seamless") != 2 || !strings.Contains(out.stdout, "480 presented, 0 lost") {
 		t.Errorf("status %d: %s%s", out.status, out.stdout, out.stderr)
+	}
+}
+
+func TestUndecodableStreamsAreNamed(t *testing.T) {
+	t.Parallel()
+	run(t, writeFile(t, "a.ts", made(t, "-c:v", "mpeg4"))).wantWarning(t, "MPEG-4 Part 2, which cannot be decoded")
+	run(t, writeFile(t, "b.ts", made(t, "-c:a", "libopus"))).wantWarning(t, "Opus, which cannot be decoded")
+}
+
+func TestAChangeOfFrameRateIsNoLoss(t *testing.T) {
+	t.Parallel()
+	r := run(t, writeFile(t, "slower.ts", made(t, "-c:v", "libx264", "-vf", `select='lt(n,30)+not(mod(n,2))'`, "-vsync", "passthrough")))
+	r.wantUnharmed(t)
+	if r.Video.Presented != 30+23 {
+		t.Errorf("%+v", r.Video)
 	}
 }

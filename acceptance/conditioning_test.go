@@ -25,39 +25,9 @@ type expectation struct {
 	audioPeriod float64
 }
 
-// videoRules read one codec's access units for the tests.
-type videoRules interface {
-	// entry returns the parameter sets of a closed random access point, or nil.
-	entry(unit []byte) []byte
-	// predicted reports whether a picture is of the type that alternates in Filler.
-	predicted(unit []byte) bool
-	// exit reports whether a picture may be the last before a switch.
-	exit(unit []byte) bool
-}
-
 func usual(level int, window float64) expectation {
 	return expectation{level, window, black480, mpeg2Rules{}, mainLevel, ac3Cable, 0.032}
 }
-
-type mpeg2Rules struct{}
-
-func after(unit []byte, code byte) []byte {
-	_, rest, _ := bytes.Cut(unit, []byte{0, 0, 1, code})
-	return rest
-}
-
-func (mpeg2Rules) entry(unit []byte) []byte {
-	gop := after(unit, 0xB8)
-	if !bytes.HasPrefix(unit, []byte{0, 0, 1, 0xB3}) || gop == nil || gop[3]&0x40 == 0 || after(gop, 0)[1]>>3&7 != 1 {
-		return nil
-	}
-	headers := slices.Clone(unit[:len(unit)-len(gop)])
-	headers[4], headers[5] = 0, headers[5]&0x0F // the width may change
-	return headers[:12+10]                      // with the sequence extension
-}
-
-func (mpeg2Rules) predicted(unit []byte) bool { return after(unit, 0)[1]>>3&7 == 2 }
-func (mpeg2Rules) exit(unit []byte) bool      { return bytes.HasSuffix(unit, []byte{0, 0, 1, 0xB7}) }
 
 // A member is one service of a content set.
 type member struct {
@@ -189,6 +159,7 @@ func (e expectation) checkGap(t *testing.T, primary member, kind int, from, to [
 		t.Errorf("9.3: the Gap at %.3f s lasts %.5f s, want %v", primary.time(opens), gap, e.window)
 	}
 	for _, p := range to {
+		e.checkInPoint(t, primary.wire, kind, p)
 		if p.pts != to[0].pts || p.dts != to[0].dts {
 			t.Errorf("9.4: stamps differ after the Gap")
 		}
@@ -197,120 +168,10 @@ func (e expectation) checkGap(t *testing.T, primary member, kind int, from, to [
 		}
 	}
 	for _, p := range from {
+		checkOutPoint(t, kind, p, to[0])
 		if p.dts != from[0].dts || kind == 0 && !e.video.exit(p.data) {
 			t.Errorf("9.4: the last unit before the Gap is wrong")
 		}
-	}
-}
-
-// A filler is one stretch of Filler on one service, by video and audio.
-type filler struct {
-	member
-	from, to [2]int // PES packets
-}
-
-// findFiller finds a service's two Fillers by what they decode to.
-func (e expectation) findFiller(t *testing.T, m member) (found []filler) {
-	t.Helper()
-	decoded, samples := pictures(t, m.path, m.pids[0]), sound(t, m.path, m.pids[1])
-	for i := 0; i < len(decoded); i++ {
-		start := i
-		for i < len(decoded) && decoded[i].md5 == e.black {
-			i++
-		}
-		if i == start {
-			continue
-		}
-		f := filler{member: m, from: [2]int{start}, to: [2]int{i}}
-		begins := m.when(decoded[start].pts)
-		ends := begins + float64(i-start)*(m.when(decoded[start+1].pts)-begins)
-		// 8.2: the audio follows the video to within half a frame.
-		f.from[1], f.to[1] = m.at(m.pids[1], begins-e.audioPeriod/2+0.001), m.at(m.pids[1], ends-e.audioPeriod/2+0.001)
-		size := int(math.Round(e.audioPeriod * 48000))
-		if loudest := peak(samples[f.from[1]*size : f.to[1]*size]); loudest > 1.0/32768 {
-			t.Errorf("8.4: Filler on PID %#x peaks at %v", m.pids[1], loudest)
-		}
-		found = append(found, f)
-	}
-	if len(found) != 2 {
-		t.Fatalf("PID %#x has %d stretches of black", m.pids[0], len(found))
-	}
-	return found
-}
-
-func (f filler) units(kind int) []*pes { return f.pes[f.pids[kind]][f.from[kind]:f.to[kind]] }
-
-func (f filler) alignment() float64 { return f.time(max(f.units(0)[0].first(), f.units(1)[0].first())) }
-
-func (e expectation) checkFiller(t *testing.T, all []member) {
-	t.Helper()
-	var fillers [][]filler
-	for _, m := range all {
-		fillers = append(fillers, e.findFiller(t, m))
-	}
-	home := fillers[0]
-	sets := e.video.entry(all[0].pes[all[0].pids[0]][0].data)
-	for _, own := range fillers {
-		for n, f := range own {
-			e.checkOneFiller(t, f, home[n], sets)
-		}
-		for kind, buffers := range []model{e.videoModel, e.audioModel} {
-			if own[1].from[kind]-own[0].to[kind] != home[1].from[kind]-home[0].to[kind] {
-				t.Errorf("8.7: the ad on PID %#x is not as long as the default", own[0].pids[kind])
-			}
-			for _, tune := range []float64{0, e.window / 2, e.window} {
-				if violation := buffers.walk(retunes(home, own, kind, tune)); violation != "" {
-					t.Errorf("tuning in %v s: %s", tune, violation)
-				}
-			}
-		}
-	}
-}
-
-func (e expectation) checkOneFiller(t *testing.T, f, home filler, sets []byte) {
-	t.Helper()
-	video := f.units(0)
-	for i, p := range video {
-		if i%2 == 1 && !e.video.predicted(p.data) || i%2 == 0 && (sets == nil || !bytes.Equal(e.video.entry(p.data), sets)) {
-			t.Errorf("8.4: picture %d of the Filler is of the wrong type, or has other parameters", i)
-		}
-		if i%2 == 0 && f.time(p.first())-f.pcrBefore(f.pcr, p.first()) > 0.005 {
-			t.Errorf("8.4: no PCR in the 5 ms before picture %d of the Filler", i)
-		}
-	}
-	if rest := f.pes[f.pids[0]][f.to[0]:]; !e.video.exit(video[len(video)-1].data) || len(rest) > 0 && e.video.entry(rest[0].data) == nil {
-		t.Errorf("8.8: the Filler does not end its sequence, or no closed entry follows")
-	}
-	if math.Abs(f.alignment()-home.alignment()) > 0.035 {
-		t.Errorf("8.5: alignment points at %v and %v", f.alignment(), home.alignment())
-	}
-	for kind := range 2 {
-		lasts := func(f filler) float64 { return f.time(f.units(kind)[len(f.units(kind))-1].last()) - f.alignment() }
-		if lasts(f) < e.window || math.Abs(lasts(f)-lasts(home)) > 0.003 || kind == 0 && lasts(f) > e.window+0.020 {
-			t.Errorf("8.5: Filler on PID %#x is sent for %.4f s, and the Primary Channel's for %.4f", f.pids[kind], lasts(f), lasts(home))
-		}
-		if len(f.units(kind)) != len(home.units(kind)) {
-			t.Errorf("8.6: Filler on PID %#x has another presentation duration", f.pids[kind])
-		}
-	}
-}
-
-// retunes returns the path of a box that leaves once the first audio frame of
-// each Filler has come, and is deaf for the time that it takes to tune.
-func retunes(home, away []filler, kind int, tune float64) []leg {
-	starting := func(f filler, seconds float64) int {
-		list := f.pes[f.pids[kind]]
-		i, _ := slices.BinarySearchFunc(list, seconds, func(p *pes, s float64) int { return cmp.Compare(f.time(p.first()), s) })
-		return i
-	}
-	leaves := func(n int) float64 {
-		return max(home[n].time(home[n].units(1)[0].last()), away[n].time(away[n].units(1)[0].last()))
-	}
-	h, a := home[0], away[0]
-	return []leg{
-		{h.wire, h.pids[kind], 0, starting(h, leaves(0))},
-		{a.wire, a.pids[kind], starting(a, leaves(0)+tune), starting(a, leaves(1))},
-		{h.wire, h.pids[kind], starting(h, leaves(1)+tune), len(h.pes[h.pids[kind]])},
 	}
 }
 

@@ -68,6 +68,9 @@ func floats(raw []byte) []float32 {
 	return samples
 }
 
+// inaudible is -80 dBFS. An AC-3 decoder dithers silence, and a downmix adds that up.
+const inaudible = 1e-4
+
 func peak(samples []float32) float64 { return float64(max(slices.Max(samples), -slices.Min(samples))) }
 
 // blackHash returns the hash of a picture at exactly video black.
@@ -94,8 +97,10 @@ func without(md5 string, md5s []string) []string {
 func overlay(programme, ad []frame, offset int64) []frame {
 	out := slices.Clone(programme)
 	for _, f := range ad {
-		i := slices.IndexFunc(out, func(p frame) bool { return since(p.pts, f.pts-offset) == 0 })
-		out[i].md5 = f.md5
+		// An HEVC decoder drops a picture of Filler on the programme's PID.
+		if i := slices.IndexFunc(out, func(p frame) bool { return since(p.pts, f.pts-offset) == 0 }); i >= 0 {
+			out[i].md5 = f.md5
+		}
 	}
 	return out
 }

@@ -133,9 +133,10 @@ type switchResult struct {
 	Level    int
 	Ad       *string
 	From, To place
-	Signal   float64 `json:"signal_ms"`
-	Latency  float64 `json:"latency_ms"`
-	Margin   float64 `json:"margin_ms"`
+	Signal   float64  `json:"signal_ms"`
+	Latency  float64  `json:"latency_ms"`
+	Margin   float64  `json:"margin_ms"`
+	Mismatch *float64 `json:"av_mismatch_ms"`
 	Verdict  string
 	Reason   string
 }
@@ -149,8 +150,9 @@ type result struct {
 	Decisions []struct{ Ad, Reason string }
 	Video     pictureCounts
 	Audio     struct {
-		Played float64 `json:"played_ms"`
-		Lost   float64 `json:"lost_ms"`
+		Played  float64 `json:"played_ms"`
+		Lost    float64 `json:"lost_ms"`
+		Checked string
 	}
 	Transport map[string]int
 	Warnings  []string

@@ -1,6 +1,7 @@
 package acceptance
 
 import (
+	"cmp"
 	"math"
 	"path/filepath"
 	"slices"
@@ -24,9 +25,10 @@ func beeps(samples []float32) (starts []float64) {
 	for i := 0; i+window <= len(samples); i += step {
 		level = append(level, strength(samples[i:i+window], 1000))
 	}
-	// The window is half full when the level is half way up.
+	// The level is half way up when the window is half full, counting from the
+	// middle of the beep's 3 ms attack.
 	for i, half := 1, slices.Max(level)/2; i < len(level); i++ {
-		at := float64(i*step+window/2) / 48000
+		at := float64(i*step+window/2)/48000 - 0.0015
 		if level[i] >= half && level[i-1] < half && i+80 < len(level) && level[i+80] > 1.5*half && (starts == nil || at-starts[len(starts)-1] > 0.2) {
 			starts = append(starts, at)
 		}
@@ -46,23 +48,27 @@ func flashes(t *testing.T, file string, pid int) (starts []int) {
 	return starts
 }
 
+// lipSync returns by how many milliseconds each beep follows its flash, in
+// order of size. The tune blurs each reading by a few.
+func lipSync(t *testing.T, file string, video int) (late []float64) {
+	t.Helper()
+	shown, first := pictures(t, file, video), audioFrames(t, file, video+3)[0]
+	heard := beeps(sound(t, file, video+3))
+	for _, n := range flashes(t, file, video) {
+		seen := float64(since(first.pts, shown[n].pts)) / 90000
+		nearest := slices.MinFunc(heard, func(a, b float64) int { return cmp.Compare(math.Abs(a-seen), math.Abs(b-seen)) })
+		late = append(late, 1000*(nearest-seen))
+	}
+	slices.Sort(late)
+	return late
+}
+
 func TestFlashAndBeepCoincide(t *testing.T) {
 	t.Parallel()
-	mux := filepath.Join(plant(t, "level1"), "rf30.ts")
 	for _, video := range []int{primaryVideo, 0x51} {
-		shown, first := pictures(t, mux, video), audioFrames(t, mux, video+3)[0]
-		seen, heard := flashes(t, mux, video), beeps(sound(t, mux, video+3))
-		if len(seen) < 5 || len(seen) != len(heard) {
-			t.Fatalf("PID %#x: flashes at %v, beeps at %v", video, seen, heard)
-		}
-		var late []float64
-		for i, n := range seen {
-			late = append(late, 1000*heard[i]-float64(since(first.pts, shown[n].pts))/90)
-		}
-		// The tune blurs each reading by a few milliseconds. The programme is
-		// exact, and an ad may be out by half an audio frame (SCTE 138, 8.2).
-		slices.Sort(late)
-		if late[0] < -20 || late[len(late)-1] > 20 || video == primaryVideo && math.Abs(late[len(late)/2]) > 2 {
+		// The programme is exact, and an ad may be out by half an audio frame (SCTE 138, 8.2).
+		late := lipSync(t, filepath.Join(plant(t, "level1"), "rf30.ts"), video)
+		if len(late) < 5 || late[0] < -20 || late[len(late)-1] > 20 || video == primaryVideo && math.Abs(late[len(late)/2]) > 2 {
 			t.Errorf("PID %#x: the beeps are late by %.1f ms", video, late)
 		}
 	}

@@ -1,6 +1,8 @@
 package acceptance
 
 import (
+	"bytes"
+	"math"
 	"math/rand/v2"
 	"os/exec"
 	"path/filepath"
@@ -109,4 +111,46 @@ func TestRandomDamageNeverStopsTheBox(t *testing.T) {
 			t.Errorf("seed %d: status %d\n%s", seed, out.status, out.stderr)
 		}
 	}
+}
+
+func TestAStreamThatDiesIsLost(t *testing.T) {
+	t.Parallel()
+	r := run(t, edit(t, plant(t, "level1"), "rf30.ts", silence(primaryVideo, 12, 99)))
+	if r.Video.Lost < 110 || r.Video.Lost+r.Video.Presented != 480 || r.Audio.Lost != 0 {
+		t.Errorf("%+v, %+v", r.Video, r.Audio)
+	}
+	if r = run(t, edit(t, plant(t, "level1"), "rf30.ts", silence(primaryAudio, 12, 99))); math.Abs(r.Audio.Played+r.Audio.Lost-16000) > 40 {
+		t.Errorf("%+v", r.Audio)
+	}
+}
+
+func TestAStretchCutFromARecordingIsLost(t *testing.T) {
+	t.Parallel()
+	r := run(t, edit(t, plant(t, "level1"), "rf30.ts", func(data []byte) []byte { return slices.Delete(data, 30_000*packetSize, 55_000*packetSize) }))
+	r.wantStory(t, "ad1 seamless, back seamless")
+	if r.Video.Lost < 25 || r.Video.Lost+r.Video.Presented != 480 || r.Audio.Played+r.Audio.Lost != 16000 {
+		t.Errorf("%+v, %+v", r.Video, r.Audio)
+	}
+}
+
+func TestALoopedMultiplexSwitchesEveryTime(t *testing.T) {
+	t.Parallel()
+	dir := edit(t, plant(t, small(t, 1, 30)), "rf30.ts", func(data []byte) []byte { return slices.Concat(data, data) })
+	run(t, dir).wantStory(t, "ad1 seamless, back seamless, ad1 seamless, back seamless")
+}
+
+func TestAFileAtAnotherRateIsPacedByItsPCRs(t *testing.T) {
+	t.Parallel()
+	r := run(t, edit(t, plant(t, "level1"), "plant.yaml", func(text []byte) []byte { return bytes.Replace(text, []byte("38810700"), []byte("26970350"), 1) }))
+	r.wantStory(t, "ad1 seamless, back seamless")
+	r.wantWarning(t, "is not at the constant 26.97 Mb/s")
+}
+
+func TestTheNextChannelIsNotAnEarlierSwitchsFault(t *testing.T) {
+	t.Parallel()
+	scenario := writeFile(t, "zap.yaml", []byte(`
+duration: 5s
+video: {width: 352}
+channels: [{breaks: [{at: 1s, level: 1, duration: 1s, ads: [{name: ad1}]}]}, {}]`))
+	run(t, scenario, "--zap", "2150ms=2").wantStory(t, "ad1 seamless")
 }

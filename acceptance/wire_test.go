@@ -25,12 +25,15 @@ type wire struct {
 	arrivals map[int][]int // every packet, by PID
 	pcrs     map[int][]pcr
 	pes      map[int][]*pes
-	pmts     map[int]*astits.PMTData // by program
+	pmts     map[int]*pmt // by program
 }
 
+type pmt = astits.PMTData
+
 type pcr struct {
-	packet int
-	value  int64
+	packet        int
+	value         int64
+	discontinuity bool
 }
 
 type pes struct {
@@ -80,7 +83,7 @@ func demuxer(t testing.TB, path string) *astits.Demuxer {
 // readWire fails the test if go-astits has any complaint or a counter skips.
 func readWire(t testing.TB, path string) *wire {
 	t.Helper()
-	w := &wire{path: path, arrivals: map[int][]int{}, pcrs: map[int][]pcr{}, pes: map[int][]*pes{}, pmts: map[int]*astits.PMTData{}}
+	w := &wire{path: path, arrivals: map[int][]int{}, pcrs: map[int][]pcr{}, pes: map[int][]*pes{}, pmts: map[int]*pmt{}}
 	stamped := w.readData(t)
 	counters := map[int]uint8{}
 	for d := demuxer(t, path); ; w.packets++ {
@@ -97,7 +100,7 @@ func readWire(t testing.TB, path string) *wire {
 		}
 		w.arrivals[pid] = append(w.arrivals[pid], w.packets)
 		if a := p.AdaptationField; a != nil && a.HasPCR {
-			w.pcrs[pid] = append(w.pcrs[pid], pcr{w.packets, a.PCR.Base*300 + a.PCR.Extension})
+			w.pcrs[pid] = append(w.pcrs[pid], pcr{w.packets, a.PCR.Base*300 + a.PCR.Extension, a.DiscontinuityIndicator})
 		}
 		last, seen := counters[pid]
 		if p.Header.HasPayload {

@@ -38,9 +38,12 @@ func (r Reference) read(p *ts.Packet) (clock.STC, bool) {
 
 // maxStep returns the longest step that is taken as time passing, perhaps
 // over lost packets, and not as a jump of the clock.
-func (r Reference) maxStep() clock.Ticks {
-	if r.Stamps {
+func (r Reference) maxStep(p *ts.Packet) clock.Ticks {
+	switch {
+	case r.Stamps:
 		return 5 * clock.Second
+	case p.Discontinuity():
+		return 100 * clock.Millisecond
 	}
 	return clock.Second
 }
@@ -95,7 +98,7 @@ func (m *Paced) extend() bool {
 	}
 	count := clock.Ticks(m.end - m.start)
 	length := count * m.spacing
-	if step := stc.Sub(m.last); found && m.anchored && step > 0 && step <= m.ref.maxStep() {
+	if step := stc.Sub(m.last); found && m.anchored && step > 0 && step <= m.ref.maxStep(&m.window[m.end-1]) {
 		length, m.spacing = step, step/count
 	}
 	m.span = clock.Span{From: m.span.To, To: m.span.To + length}

@@ -126,6 +126,9 @@ func FuzzSplitters(f *testing.F) {
 		data, _ := encode(f, id)
 		f.Add(string(id), data[:min(len(data), 3000)], uint8(50))
 	}
+	for id, c := range carried {
+		f.Add(string(id), slices.Concat(c.units[:]...), uint8(7))
+	}
 	f.Fuzz(func(t *testing.T, id string, data []byte, chunk uint8) {
 		c := Lookup(ID(id))
 		if c == nil || c.NewSplitter() == nil {

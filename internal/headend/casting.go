@@ -119,7 +119,7 @@ func fileError(f *scenario.File, err error) error { return f.Errorf("%s: %w", f.
 
 // blame names the file from which a piece could not be made.
 func (c *casting) blame(r recipe, err error) error {
-	if r.Footage != nil && r.Footage.files[r.Kind] != nil && !errors.Is(err, context.Canceled) {
+	if err != nil && r.Footage != nil && r.Footage.files[r.Kind] != nil && !errors.Is(err, context.Canceled) {
 		return fileError(r.Footage.files[r.Kind], err)
 	}
 	return err

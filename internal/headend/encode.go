@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 
 	"fmt"
+	"maps"
 	"runtime"
 	"slices"
 	"sync"
@@ -122,6 +123,11 @@ func keyOf(inputs ...any) piece.Key {
 
 func (h *Headend) encodeVideo(r recipe, w *piece.Writer, step func() error) error {
 	plan := h.grid.videos[r.Video]
+	if r.Filler {
+		// So many I pictures would push the quantiser up, until black was only nearly black.
+		plan.Options = maps.Clone(plan.Options)
+		plan.Options["qmax"] = "12"
+	}
 	condition, coded := codec.Lookup(r.Video.Codec).VideoCoder.Conditioner(r.Video, plan, r.Piece), 0
 	encoder, err := libav.NewVideoEncoder(r.Video, plan, func(p libav.Packet) error {
 		unit, err := condition(p.Data, coded, p.Index)

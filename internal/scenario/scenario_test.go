@@ -59,16 +59,23 @@ func TestMistakesAreNamedAndPlaced(t *testing.T) {
 		ok + "description: caf\xe9":       "lab.yaml:3:17: byte 0xE9 is not UTF-8",
 		ok + "gap: *nowhere":              `no anchor named "nowhere"`,
 
-		"duration: 9s\nchannels: [{number: 2}, {}]":                "channel 2 is already on line 2",
-		withBreak("level: 2"):                                      "lab.yaml:4:39: level: 2 is out of range; use 0 to 1",
-		withBreak("ads: []"):                                       "add the missing level",
-		withBreak("level: 1, rf: 31, ads: [{name: a}]"):            "Level 1 stays in the channel's multiplex",
-		withBreak("level: 0, ads: [{name: a, only: audio}]"):       "a Level 0 Switch moves both",
-		withBreak("level: 0, ads: [{name: a}, {name: a}]"):         "this set already has a",
-		withBreak("level: 0, ads: [{name: default}]"):              "give this one another name",
-		withBreak("level: 0, ads: [{name: a b}]"):                  "is not a name",
-		withBreak("level: 0, ads: [{name: a, rule: income >> 1}]"): "rule: unexpected token",
-		withBreak("level: 0, sets: [{duration: 1s}]"):              "move it into a set",
+		"duration: 9s\nchannels: [{number: 2}, {}]":                                             "channel 2 is already on line 2",
+		withBreak("level: 2"):                                                                   "lab.yaml:4:39: level: 2 is out of range; use 0 to 1",
+		withBreak("ads: []"):                                                                    "add the missing level",
+		withBreak("level: 1, rf: 31, ads: [{name: a}]"):                                         "Level 1 stays in the channel's multiplex",
+		withBreak("level: 0, ads: [{name: a, only: audio}]"):                                    "a Level 0 Switch moves both",
+		withBreak("level: 0, ads: [{name: a}, {name: a}]"):                                      "this set already has a",
+		withBreak("level: 0, ads: [{name: default}]"):                                           "give this one another name",
+		withBreak("level: 0, ads: [{name: a b}]"):                                               "is not a name",
+		withBreak("level: 0, ads: [{name: a, rule: income >> 1}]"):                              "rule: unexpected token",
+		ok + "video: {width: 352}\nvideo.width: 720":                                            "video.width is already set on line 3",
+		withBreak("level: 1, ads: [{name: a, video: {codec: avc}}]"):                            `add "codec_change: J.286"`,
+		withBreak("level: 1, ads: [{name: a, video: {codec: hevc}}]") + "\ncodec_change: J.286": "only mpeg2 and avc can be mixed",
+		withBreak("level: 1, default: {video: {codec: avc}}") + "\ncodec_change: J.286":         "ride the primary PID",
+		withBreak("level: 1, ads: [{name: a, audio: {codec: aac}}]") + "\ncodec_change: J.286":  "no switch may change the audio codec",
+		withBreak("level: 1, ads: [{name: a, video: {width: 1920}}]"):                           "has no width of 1920",
+		withBreak("level: 1, ads: [{name: a, media: 'https://example.invalid/a.mp4'}]"):         "is not a local file",
+		withBreak("level: 0, sets: [{duration: 1s}]"):                                           "move it into a set",
 
 		strings.Repeat("[", 100_000):   "nested more than 32 deep",
 		strings.Repeat("- ", 100_000):  "nested more than 32 deep",
@@ -117,6 +124,16 @@ func TestEditorsEncodingsReadAlike(t *testing.T) {
 	} {
 		if got, err := read(variant); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestEveryBuiltInFileReads(t *testing.T) {
+	for _, shelf := range []assets.Shelf{assets.Scenarios, assets.Examples} {
+		for _, name := range shelf.Names() {
+			if text, _ := shelf.Text(name); mustRead(t, text).Description == "" {
+				t.Errorf("%s has nothing to say in the list", name)
+			}
 		}
 	}
 }

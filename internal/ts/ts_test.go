@@ -55,6 +55,15 @@ func TestPESHeaderMatchesFFmpegs(t *testing.T) {
 	}
 }
 
+func TestSpliceSkipsTheFieldsBeforeIt(t *testing.T) {
+	// A PCR, an OPCR, countdown -1, private data, then an extension with every part.
+	var p Packet
+	copy(p[:], unhex("47003130"+"1d1f"+"000000007e00000000007e00"+"ff"+"02abcd"+"0bff"+"8000"+"c00000"+"3100010003"))
+	if got, ok := p.Splice(); !ok || got != (Splice{Countdown: InPoint, Seamless: true, Type: 3, NextDTS: 1}) {
+		t.Errorf("%+v, %v", got, ok)
+	}
+}
+
 func TestBitrateOutlastsADay(t *testing.T) {
 	const day = 86_400 * clock.Second
 	if n := QAM256.Bytes(day); n != 38_810_700*86_400/8 || QAM256.Time(n) != day {
@@ -163,6 +172,7 @@ func FuzzReader(f *testing.F) {
 			}
 			end = offset + PacketSize
 			p.PCR()
+			p.Splice()
 			sections.Write(p, func(s []byte) {
 				if len(s) != sectionSize(s) {
 					t.Fatalf("section %x has the wrong length", s)
