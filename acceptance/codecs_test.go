@@ -65,10 +65,10 @@ func expect(t testing.TB, dir string, level int, video, audio string, surround b
 
 // wantFrameExact builds the small scenario, checks its conditioning, and
 // compares a box's pictures and audio frames with FFmpeg's.
-func wantFrameExact(t *testing.T, level int, video, audio string, surround bool, settings ...string) (dir string) {
+func wantFrameExact(t *testing.T, level int, video, audio string, surround bool, settings ...string) {
 	t.Helper()
 	channels := map[bool]string{false: "stereo", true: "5.1"}[surround]
-	dir = build(t, t.TempDir(), small(t, level, 31-level), append(settings, "video.codec="+video, "audio.codec="+audio, "audio.channels="+channels)...)
+	dir := build(t, t.TempDir(), small(t, level, 31-level), append(settings, "video.codec="+video, "audio.codec="+audio, "audio.channels="+channels)...)
 	e := expect(t, dir, level, video, audio, surround)
 	e.check(t, dir)
 	r := run(t, dir, "--pick", "ad2", "--set", "device.tune=500ms")
@@ -90,7 +90,6 @@ func wantFrameExact(t *testing.T, level int, video, audio string, surround bool,
 		t.Errorf("FFmpeg finds %q", probed)
 	}
 	wantNoClick(t, sound(t, r.ts, primaryAudio))
-	return dir
 }
 
 // wantNoClick looks for a step. The tunes and tones have nothing above 3 kHz,

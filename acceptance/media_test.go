@@ -88,9 +88,10 @@ func thumbnails(t testing.TB, mux string, pid int) []thumbnail {
 	return slices.Collect(slices.Chunk(thumbnail(raw), 16*9*3))
 }
 
-func (p thumbnail) want(t *testing.T, what string, x, y int, rgb ...int) {
+// want checks a point of the middle row.
+func (p thumbnail) want(t *testing.T, what string, x int, rgb ...int) {
 	t.Helper()
-	got := p[3*(16*y+x):][:3]
+	got := p[3*(16*4+x):][:3]
 	for i := range got {
 		if math.Abs(float64(int(got[i])-rgb[i])) > 6 {
 			t.Errorf("%s is %v, want %v", what, []byte(got), rgb)
@@ -123,13 +124,13 @@ func TestAPlantOfUnlikeFilesPlaysCleanly(t *testing.T) {
 	report["default"].wantChanges(t, "padded from 1.001s to 2.002s")
 	report["spot"].wantChanges(t, "from BT.709 to BT.601", "5.1 to stereo", "trimmed from 3s to 2.002s")
 	report["poster"].wantChanges(t, "still picture held", "transparency", "sound trimmed")
-	thumbnails(t, mux, 0x41)[30].want(t, "the spot", 8, 4, 0x20, 0xB0, 0x40)
+	thumbnails(t, mux, 0x41)[30].want(t, "the spot", 8, 0x20, 0xB0, 0x40)
 	poster := thumbnails(t, mux, 0x51)[59]
-	poster.want(t, "the poster", 8, 4, 127, 127, 127)
-	poster.want(t, "the bar beside it", 2, 4, 0, 0, 0)
+	poster.want(t, "the poster", 8, 127, 127, 127)
+	poster.want(t, "the bar beside it", 2, 0, 0, 0)
 	primary := thumbnails(t, mux, primaryVideo)
-	primary[89].want(t, "the house ad's last picture", 8, 4, 255, 0, 0)
-	primary[90].want(t, "its padding", 8, 4, 0, 0, 0)
+	primary[89].want(t, "the house ad's last picture", 8, 255, 0, 0)
+	primary[90].want(t, "its padding", 8, 0, 0, 0)
 
 	for pick, pids := range map[string][2]int{"spot": {0x41, 0x44}, "poster": {0x51, 0x54}, "voice": {primaryVideo, 0x64}} {
 		r := run(t, filepath.Dir(mux), "--pick", pick)
@@ -244,12 +245,12 @@ func TestMediaAreLocalFilesAndStayUntouched(t *testing.T) {
 		}
 	}
 	mux, _ := s.build(using("concat:real.mp4"))
-	thumbnails(t, mux, primaryVideo)[0].want(t, "the file with a protocol's name", 8, 4, 255, 0, 0)
+	thumbnails(t, mux, primaryVideo)[0].want(t, "the file with a protocol's name", 8, 255, 0, 0)
 
 	// The cache goes by content, so a file that changes is encoded again.
 	s.make("concat:real.mp4", []string{"color=c=blue:s=64x36:d=1"}, "")
 	mux, _ = s.build(using("concat:real.mp4"))
-	thumbnails(t, mux, primaryVideo)[0].want(t, "the changed file", 8, 4, 0, 0, 255)
+	thumbnails(t, mux, primaryVideo)[0].want(t, "the changed file", 8, 0, 0, 255)
 
 	for _, args := range [][]string{{"run", "--ts", mux}, {"build", "-o", filepath.Dir(mux)}} {
 		if out := execute(t, exec.Command(binary, append(args, s.scenario(using(mux)))...)); out.status != 2 || !strings.Contains(out.stderr, "would overwrite") {

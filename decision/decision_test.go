@@ -31,7 +31,7 @@ func TestRules(t *testing.T) {
 		`zip startsWith "021"`:            "home matches",
 		`len(pets) == 1`:                  "home matches",
 		`not owner`:                       "no rule matches home",
-		`not (region == "north")`:         `has no attribute "region"`,
+		`not (region == "north")`:         `home has no attribute "region"`,
 		`zip != 2134`:                     "mismatched types",
 		`zip > 5`:                         "invalid operation",
 		`zip`:                             "bool",
@@ -45,7 +45,7 @@ func TestRules(t *testing.T) {
 		engine := decision.Engine{Household: home}
 		got := engine.Choose([]decision.Candidate{{Ad: "ad", Rule: rule}})
 		if !strings.Contains(got.Reason, want) || (got.Ad == "ad") != (want == "home matches") ||
-			(got.Warning == "") != strings.Contains("home matches, no rule matches home, has no attribute \"region\"", want) {
+			(got.Warning == "") != strings.Contains(want, "home") {
 			t.Errorf("%.40s: %+v, want %q", rule, got, want)
 		}
 	}

@@ -45,6 +45,9 @@ func (f *Frame) Damaged() bool {
 	return f.c().decode_error_flags != 0 || f.c().flags&C.AV_FRAME_FLAG_CORRUPT != 0
 }
 
+// Key reports whether decoding can begin at this frame.
+func (f *Frame) Key() bool { return f.av.KeyFrame() }
+
 // Size returns a picture's width and height in samples.
 func (f *Frame) Size() (width, height int) { return f.av.Width(), f.av.Height() }
 

@@ -27,11 +27,12 @@ type Digest [sha256.Size]byte
 func digest(path string) (sum Digest, err error) {
 	// Opening a pipe or a device could block for ever.
 	info, err := os.Stat(path)
-	if errors.Is(err, fs.ErrNotExist) {
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
 		return sum, fmt.Errorf("there is no file %s", path)
-	} else if err != nil {
+	case err != nil:
 		return sum, err
-	} else if !info.Mode().IsRegular() {
+	case !info.Mode().IsRegular():
 		return sum, errors.New("it is not a plain file")
 	}
 	f, err := os.Open(path)
@@ -188,25 +189,26 @@ func (f *File) pictures(format codec.Format) int {
 	return max(min(f.Length, clock.Never/2).Count(format.Period()), 1)
 }
 
-// open returns a stream's frames from at or before a time in the file.
+// open returns a stream's frames from at or before a time in the file. Some
+// formats seek to any packet, and land past the time; those get a longer run-up.
 func (f *File) open(kind codec.Kind, at clock.Ticks) (*frames, error) {
-	const runUp = 2 * clock.Second // for formats that seek to any packet
-	in, err := libav.OpenInput(f.path, kind)
-	if err != nil {
-		return nil, err
-	}
-	r := &frames{in: in, start: f.start}
-	if !f.seekable || at < 2*runUp || kind == codec.Video && f.picture.still {
-		r.advance()
-		return r, nil
-	}
-	if in.Seek(f.start+at-runUp) == nil {
-		if r.advance(); r.next != nil && r.nextAt <= at {
+	for runUp := clock.Second / 5; ; runUp *= 10 {
+		in, err := libav.OpenInput(f.path, kind)
+		if err != nil {
+			return nil, err
+		}
+		r := &frames{in: in, start: f.start}
+		if !f.seekable || at < runUp+clock.Second || kind == codec.Video && f.picture.still {
+			r.advance()
 			return r, nil
 		}
+		if in.Seek(f.start+at-runUp) == nil {
+			if r.advance(); r.next != nil && r.nextAt <= at && r.next.Key() {
+				return r, nil
+			}
+		}
+		r.close()
 	}
-	r.close()
-	return f.open(kind, 0)
 }
 
 // frames is a stream with its next frame in hand, until it ends.

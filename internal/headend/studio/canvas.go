@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/stb-sim/stb-sim/internal/libav"
 )
@@ -79,41 +80,68 @@ func (c canvas) disc(x, y, radius float64, paint colour, alpha float64) {
 	c.box(x-radius, y-radius, x+radius, y+radius, radius, paint, alpha)
 }
 
-// below paints everything under a curve.
+// stripe is how many samples are looked at together, to pass quickly over the
+// parts of a shape that are wholly in or out.
+const stripe = 8
+
+// below paints everything under a smooth curve.
 func (c canvas) below(curve func(x float64) float64, paint colour, alpha float64) {
-	edge, top, bottom := make([]int, c.Width), c.Height<<8, 0 // in 256ths of a row
-	for x := range edge {
-		edge[x] = int(curve((float64(x)+0.5)/c.sx) * c.sy * 256)
-		top, bottom = min(top, edge[x]), max(bottom, edge[x])
+	edge := make([]int, c.Width/stripe+2) // at each stripe's left, in 256ths of a row
+	for i := range edge {
+		edge[i] = int(curve(float64(i*stripe)/c.sx) * c.sy * 256)
 	}
 	level, opacity := paint[c.component], int(alpha*256)
-	from, _ := c.rows(float64(top>>8)/c.sy, 1)
+	from, _ := c.rows(float64(slices.Min(edge)>>8)/c.sy, 1)
 	for y := from; y < c.Height; y += c.step {
-		row := c.Row(y)
-		if y<<8 >= bottom {
-			wash(row, level, opacity)
-			continue
+		row, covered := c.Row(y), 0 // since this sample, the row is wholly under the curve
+		for i, x := 0, 0; x < c.Width; i, x = i+1, x+stripe {
+			if max(edge[i], edge[i+1]) <= y<<8 {
+				continue
+			}
+			wash(row[covered:x], level, opacity)
+			covered = min(x+stripe, c.Width)
+			for n := x; n < covered && min(edge[i], edge[i+1]) < (y+1)<<8; n++ {
+				e := edge[i] + (edge[i+1]-edge[i])*(n-x)/stripe
+				row[n] = blend(row[n], level, min(max((y+1)<<8-e, 0), 256)*opacity>>8)
+			}
 		}
-		for x, e := range edge {
-			row[x] = blend(row[x], level, min(max((y+1)<<8-e, 0), 256)*opacity>>8)
-		}
+		wash(row[covered:], level, opacity)
 	}
 }
 
-// stencil paints through a mask that is drawn in luma samples.
-func (c canvas) stencil(mask *image.Alpha, left, top float64, paint colour, alpha float64) {
-	shift := min(c.component, 1)
-	scale := float64(int(1) << shift)
-	x0, y0 := int(left*c.sx*scale), int(top*c.sy*scale)
-	level, opacity, size := paint[c.component], int(alpha*256), mask.Rect.Size()
-	for y := c.first; y < c.Height; y += c.step {
-		if y<<shift < y0 || y<<shift >= y0+size.Y {
-			continue
+// A stroke is a run of a mask's samples with the same cover.
+type stroke struct {
+	from, to int32
+	cover    uint8
+}
+
+// A stencil is a mask as strokes, row by row.
+type stencil [][]stroke
+
+func stencilOf(mask *image.Alpha) stencil {
+	rows := make(stencil, mask.Rect.Dy())
+	for y := range rows {
+		for x, cover := range mask.Pix[y*mask.Stride:][:mask.Rect.Dx()] {
+			if n := len(rows[y]) - 1; n >= 0 && rows[y][n].cover == cover && rows[y][n].to == int32(x) {
+				rows[y][n].to++
+			} else if cover != 0 {
+				rows[y] = append(rows[y], stroke{int32(x), int32(x + 1), cover})
+			}
 		}
-		row, cover := c.Row(y), mask.Pix[(y<<shift-y0)*mask.Stride:]
-		for x := max((x0+shift)>>shift, 0); x < c.Width && x<<shift < x0+size.X; x++ {
-			if a := int(cover[x<<shift-x0]); a != 0 {
-				row[x] = blend(row[x], level, (a+1)*opacity>>8)
+	}
+	return rows
+}
+
+// through paints through a stencil that is drawn in the plane's own samples.
+func (c canvas) through(s stencil, left, top float64, paint colour, alpha float64) {
+	x0, y0, level, opacity := int(left*c.sx), int(top*c.sy), paint[c.component], int(alpha*256)
+	for y := y0 + (y0+c.first)%c.step; y < y0+len(s); y += c.step {
+		row := c.Row(y)[x0:]
+		for _, run := range s[y-y0] {
+			if a := (int(run.cover) + 1) * opacity >> 8; run.to == run.from+1 {
+				row[run.from] = blend(row[run.from], level, a)
+			} else {
+				wash(row[run.from:run.to], level, a)
 			}
 		}
 	}

@@ -11,7 +11,7 @@ import (
 
 // lettering is a line of text, ready to paint.
 type lettering struct {
-	mask          *image.Alpha
+	stencils      [2]stencil // for luma, and for chroma
 	width, height float64
 }
 
@@ -33,12 +33,15 @@ func typeset(ttf []byte, text string, size, maxWidth, sx, sy float64) (lettering
 	width, height := float64(square.Rect.Dx())/sy, float64(square.Rect.Dy())/sy
 	fit := min(maxWidth/width, 1)
 	l := lettering{width: width * fit, height: height * fit}
-	l.mask = image.NewAlpha(image.Rect(0, 0, int(l.width*sx)+1, int(l.height*sy)+1))
-	draw.BiLinear.Scale(l.mask, l.mask.Rect, square, square.Rect, draw.Src, nil)
+	for i := range l.stencils {
+		mask := image.NewAlpha(image.Rect(0, 0, int(l.width*sx)>>i+1, int(l.height*sy)>>i+1))
+		draw.BiLinear.Scale(mask, mask.Rect, square, square.Rect, draw.Src, nil)
+		l.stencils[i] = stencilOf(mask)
+	}
 	return l, nil
 }
 
 // write paints l with its middle at x, y.
 func (c canvas) write(l lettering, x, y float64, paint colour, alpha float64) {
-	c.stencil(l.mask, x-l.width/2, y-l.height/2, paint, alpha)
+	c.through(l.stencils[min(c.component, 1)], x-l.width/2, y-l.height/2, paint, alpha)
 }

@@ -55,11 +55,12 @@ func (t *Tune) parts(n int64) (melody, pan, bass, beep float64) {
 	note := func(hertz []float64, length, decay float64) (value float64, index int) {
 		count, part := math.Modf(seconds / length)
 		age := part * length
+		fall := 1 / (1 + decay*part)
 		sin, cos := math.Sincos(2 * math.Pi * hertz[int(count)%len(hertz)] * age)
-		return sin * (1 + 2*t.bright*cos) * ramp(age, length) * math.Exp(-decay*part), int(count)
+		return sin * (1 + 2*t.bright*cos) * ramp(age, length) * fall * fall, int(count)
 	}
-	melody, index := note(t.melody[:], t.step, 2.5)
-	bass, _ = note(t.bass[:], 4*t.step, 1.5)
+	melody, index := note(t.melody[:], t.step, 2)
+	bass, _ = note(t.bass[:], 4*t.step, 1)
 
 	frame := seconds * t.format.Rate.Float()
 	if first := int(frame); flashing(first, t.format) {
