@@ -1,57 +1,170 @@
-// Package cue writes the splice information of ITU-T J.181, with the command
-// that ITU-T J.286 adds.
+// Package cue reads and writes the splice information of ITU-T J.181, with the
+// command that ITU-T J.286 adds and the fields that SCTE 35 has since put in
+// its reserved bits. Clause numbers are J.181's.
+//
+// Each structure has one syntax method, written like its table in the standard.
+// Reading, writing and taking JSON all walk that method: see [medium].
 package cue
 
 import (
-	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
 
+	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
-const (
-	tableID                        = 0xFC
-	streamType       ts.StreamType = 0x86
-	streamTypeChange               = 0x08
+// TableID opens every splice_info_section (7.2.1).
+const TableID ts.TableID = 0xFC
+
+// The reasons why a section cannot be trusted.
+var (
+	ErrCRC       = errors.New("bad CRC")
+	ErrMalformed = errors.New("malformed cue")
+	ErrNoKey     = errors.New("no key")
+	ErrWrongKey  = errors.New("wrong key")
 )
 
-// Registration goes in the PMT of a program with cues (J.181, 6.1).
-func Registration() ts.Descriptor { return ts.Registration("CUEI") }
+// The values that say nothing, in fields that J.181 leaves reserved.
+const (
+	SAPUnspecified = 3
+	AllTiers       = 0xFFF
+)
 
-// Stream returns the PMT entry for a cue PID.
-func Stream(pid ts.PID) ts.Stream { return ts.Stream{Type: streamType, PID: pid} }
+// A Section is a splice_info_section (7.2). Lengths, counts and CRCs are not
+// kept: Encode works them out. A literal has sap_type 0 and tier 0 unless it
+// says otherwise; [New] sets them as J.181 does.
+type Section struct {
+	SectionSyntaxIndicator bool
+	PrivateIndicator       bool
+	SAPType                uint8
+	ProtocolVersion        uint8
+	EncryptedPacket        bool
+	EncryptionAlgorithm    Algorithm
+	PTSAdjustment          clock.PTS
+	CWIndex                uint8
+	Tier                   uint16
+	// CommandLengthUndefined sends splice_command_length as 0xFFF.
+	CommandLengthUndefined bool
+	// Command is nil if the section is locked, or breaks off before it.
+	Command           Command
+	Descriptors       []Descriptor
+	AlignmentStuffing []byte
 
-// A StreamTypeChange announces the codecs that follow a splice (J.286, 5.3.1.2).
-type StreamTypeChange struct {
-	EventID uint32
-	// The rest is next_stream_program_map().
-	Program ts.Program
-	PCR     ts.PID
-	Streams []NextStream
+	spare []byte // within splice_command_length, after the command
+	// A locked section could not be decrypted. It can still be restamped.
+	locked        bool
+	commandLength uint16
+	ciphertext    []byte
 }
 
-// A NextStream is one elementary stream after the splice.
-type NextStream struct {
-	Type    ts.StreamType
-	PID     ts.PID
-	Bitrate ts.Bitrate
-	Buffer  int // bytes
+// New returns a section in the clear, for every tier.
+func New(c Command, descriptors ...Descriptor) *Section {
+	return &Section{SAPType: SAPUnspecified, CWIndex: 0xFF, Tier: AllTiers, Command: c, Descriptors: descriptors}
 }
 
-// Section returns the command in a splice_info_section (J.181, 7.2).
-func (c StreamTypeChange) Section() []byte {
-	body := ts.AppendPID(nil, c.PCR)
-	for _, s := range c.Streams {
-		const bitrateUnit, bufferUnit = 400, 2048
-		sizes := uint64((s.Bitrate+bitrateUnit-1)/bitrateUnit)<<18 | uint64((s.Buffer+bufferUnit-1)/bufferUnit)
-		body = append(ts.AppendPID(append(body, byte(s.Type)), s.PID), binary.BigEndian.AppendUint64(nil, sizes)[2:]...)
+// Parse reads one whole section. With an error it also returns what could be
+// read, which is never nil and never aliases section.
+func Parse(section []byte, keys Keys) (*Section, error) {
+	s, _, err := Dissect(section, keys)
+	return s, err
+}
+
+// Dissect is [Parse], and also returns the fields as they lie on the wire.
+func Dissect(section []byte, keys Keys) (*Section, Tree, error) {
+	plain, keyErr := keys.decrypt(section)
+	s, r := &Section{locked: keyErr != nil}, newReader(section, plain)
+	s.syntax(r)
+	if err := r.finish(); err != nil {
+		return s, r.tree, err
 	}
-	// The map has the form of a section, with reserved bits where table_id would be.
-	command := binary.BigEndian.AppendUint32(nil, c.EventID)
-	command = append(command, ts.Section{Table: 0xFF, Extension: uint16(c.Program), Body: body}.Bytes()...)
+	return s, r.tree, keyErr
+}
 
-	b := binary.BigEndian.AppendUint16([]byte{tableID}, 0x3000|uint16(len(command)+17))
-	b = append(b, 0, 0, 0, 0, 0, 0, 0xFF, 0xFF) // version 0, in the clear, no pts_adjustment, no tier
-	b = append(binary.BigEndian.AppendUint16(b, 0xF000|uint16(len(command))), streamTypeChange)
-	b = append(append(b, command...), 0, 0) // no descriptors
-	return binary.BigEndian.AppendUint32(b, ts.CRC(b))
+// Encode returns the section's bytes. It needs keys only to encrypt.
+func (s *Section) Encode(keys Keys) ([]byte, error) {
+	if s.Command == nil && (!s.locked || !s.EncryptedPacket) || slices.Contains(s.Descriptors, nil) {
+		return nil, fmt.Errorf("%w: its command or a descriptor is missing", ErrMalformed)
+	}
+	w := &writer{keys: keys}
+	s.syntax(w)
+	if w.err != nil {
+		return nil, w.err
+	}
+	return w.b, nil
+}
+
+// Adjust returns the program's time stamp for a pts_time in s (7.2.1).
+func (s *Section) Adjust(t clock.PTS) clock.PTS { return (t + s.PTSAdjustment) & clock.MaxPTS }
+
+// Time returns the adjusted time that s names, if it names one. In Component
+// Splice Mode that is the default time, the first component's (7.5.2.1).
+func (s *Section) Time() (clock.PTS, bool) {
+	var t SpliceTime
+	switch c := s.Command.(type) {
+	case *TimeSignal:
+		t = c.SpliceTime
+	case *SpliceInsert:
+		switch {
+		case c.SpliceEventCancelIndicator, c.SpliceImmediateFlag:
+		case c.ProgramSpliceFlag:
+			t = c.SpliceTime
+		case len(c.Components) > 0:
+			t = c.Components[0].SpliceTime
+		}
+	}
+	if !t.TimeSpecifiedFlag {
+		return 0, false
+	}
+	return s.Adjust(t.PTSTime), true
+}
+
+// Segmentations returns the segmentation descriptors, in order.
+func (s *Section) Segmentations() (found []*SegmentationDescriptor) {
+	for _, d := range s.Descriptors {
+		if d, ok := d.(*SegmentationDescriptor); ok {
+			found = append(found, d)
+		}
+	}
+	return found
+}
+
+// syntax is Table 7-1.
+func (s *Section) syntax(m medium) {
+	m.optional(func() {
+		table := TableID
+		if number(m, "table_id", 8, &table); table != TableID {
+			m.fail("table_id is %#02x, not %#02x", uint8(table), uint8(TableID))
+		}
+		flag(m, "section_syntax_indicator", &s.SectionSyntaxIndicator)
+		flag(m, "private_indicator", &s.PrivateIndicator)
+		number(m, "sap_type", 2, &s.SAPType)
+	})
+	m.checked("section_length", func() {
+		m.optional(func() {
+			number(m, "protocol_version", 8, &s.ProtocolVersion)
+			flag(m, "encrypted_packet", &s.EncryptedPacket)
+			number(m, "encryption_algorithm", 6, &s.EncryptionAlgorithm)
+			timeField(m, "pts_adjustment", 33, &s.PTSAdjustment)
+			number(m, "cw_index", 8, &s.CWIndex)
+			number(m, "tier", 12, &s.Tier)
+		})
+		if s.EncryptedPacket && present(m, "encrypted_bytes", &s.locked, func([]byte) bool { return s.locked }) {
+			number(m, "splice_command_length", 12, &s.commandLength)
+			octets(m, "encrypted_bytes", toEnd, &s.ciphertext)
+			return
+		}
+		var length extent
+		if !allOnes(m, "splice_command_length", 12, &s.CommandLengthUndefined) {
+			length = m.length("splice_command_length", 12)
+		}
+		m.sealed(s, func() {
+			s.commandSyntax(m, length)
+			m.within(m.length("descriptor_loop_length", 16), func() {
+				m.optional(func() { list(m, "splice_descriptors", toEnd, &s.Descriptors, descriptorSyntax) })
+			})
+			leftover(m, "alignment_stuffing", &s.AlignmentStuffing)
+		})
+	})
 }
