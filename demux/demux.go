@@ -73,6 +73,8 @@ type Demux struct {
 	sections  ts.SectionReader
 	onTrigger func(section []byte)
 	onSplice  func(Register, Splice)
+	cues      []*cueFilter
+	onCue     func(PID, []byte)
 	tables    tables
 	recovery  recovery
 }
@@ -85,7 +87,7 @@ type register struct {
 
 // New returns a Demux with empty registers.
 func New(cfg Config) *Demux {
-	d := &Demux{cfg: cfg, onTrigger: func([]byte) {}, onSplice: func(Register, Splice) {}}
+	d := &Demux{cfg: cfg, onTrigger: func([]byte) {}, onSplice: func(Register, Splice) {}, onCue: func(PID, []byte) {}}
 	d.tables.log, d.tables.unlabelled = cfg.Log, cfg.Unlabelled
 	d.reset()
 	return d
@@ -112,7 +114,7 @@ func (d *Demux) reset() {
 		d.registers[r].loading.Stop()
 		d.registers[r] = register{Stream: Stream{PID: NoPID}}
 	}
-	d.pes = [2]pesReader{}
+	d.pes, d.cues = [2]pesReader{}, nil
 	d.tables.stop()
 	d.recovery = recovery{pid: NoPID}
 }
@@ -153,6 +155,11 @@ func (d *Demux) WritePacket(p *Packet) {
 			d.recover(p)
 		}
 		d.tables.write(pid, p)
+		for _, f := range d.cues {
+			if pid == f.PID && !p.Scrambled() {
+				d.filterCues(f, p)
+			}
+		}
 	}
 	for r := range d.registers {
 		if pid == d.registers[r].PID && p.HasPayload() {

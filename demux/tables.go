@@ -16,6 +16,7 @@ type Service struct {
 	Program Program
 	PCR     PID
 	Streams [3]Stream // indexed by Register
+	Cues    Cues
 }
 
 // PMT is a program map table.
@@ -29,7 +30,7 @@ func ServiceOf(pmt PMT, unlabelled map[PID]Codec) Service {
 			pmt.Streams[i] = c.Stream(s.PID)
 		}
 	}
-	service := Service{pmt.Program, pmt.PCR, [3]Stream{{PID: NoPID}, {PID: NoPID}, {PID: NoPID}}}
+	service := Service{Program: pmt.Program, PCR: pmt.PCR, Streams: [3]Stream{{PID: NoPID}, {PID: NoPID}, {PID: NoPID}}}
 	for r, kind := range [...]codec.Kind{Video: codec.Video, Audio: codec.Audio} {
 		if stream, c := codec.Choose(pmt, kind); c != nil {
 			service.Streams[r] = Stream{stream.PID, c.ID}
@@ -38,6 +39,7 @@ func ServiceOf(pmt PMT, unlabelled map[PID]Codec) Service {
 	if i := slices.IndexFunc(pmt.Streams, signalling.Carries); i >= 0 {
 		service.Streams[Trigger].PID = pmt.Streams[i].PID
 	}
+	service.Cues = cuesOf(pmt, service)
 	return service
 }
 

@@ -7,7 +7,6 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
-	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/ts"
@@ -15,31 +14,63 @@ import (
 
 // reach acts at a switch point.
 func (e *Engine) reach(set *contentSet, p Point) {
-	set.over = true
-	ad, to := decision.Default, e.home
-	if !p.closes {
-		ad, to = e.decide(set, p.Level)
+	opening, _ := e.breaksAt(p)
+	// Where cues are the trigger, the end of one break does not open the next.
+	if set.over = p.closes || opening != nil || e.cfg.Trigger != ByCue; !set.over {
+		set.armed, set.timer = false, nil
+		e.await(set)
 	}
-	late := e.cfg.Clock.Now() - p.First()
-	if ad != decision.Default && late > p.Window {
-		e.miss(p.Level, ad, to, p.First(), fmt.Sprintf("The trigger came %v after the switch point.", late))
-		ad, to = decision.Default, e.home
+	choice, to := decision.Choice{Ad: decision.Default}, e.home
+	if !p.closes && set.over {
+		choice, to = e.decide(set, p.Level)
 	}
-	if ad != decision.Default || e.ad != decision.Default {
-		e.switchTo(ad, to, p)
+	if late := e.cfg.Clock.Now() - p.First(); choice.Ad != decision.Default && late > p.Window {
+		e.miss(p.Level, choice.Ad, to, p.First(), fmt.Sprintf("The trigger came %v after the switch point.", late))
+		choice, to = decision.Choice{Ad: decision.Default, Reason: "the switch point had passed"}, e.home
 	}
-	if ad != decision.Default {
+	if choice.Ad == decision.Default {
+		e.endBreak(fmt.Sprintf("the box came back at Level %d", p.Level))
+	}
+	e.endBreak("the box went straight on to the next ad")
+
+	switch stored := e.cfg.Disk != nil && to == e.cfg.Disk.Place(); {
+	case stored:
+		e.nextSlot = &slotOnDisk{ad: choice.Ad, cue: opening}
+		for r := range p.Streams {
+			e.nextSlot.out[r], e.nextSlot.in[r] = p.Streams[demux.Video].Filler.To, set.closes.Streams[demux.Video].Filler.From
+		}
+		e.breaks = int(set.slot.Break)
+	case choice.Ad != decision.Default:
+		e.switchTo(choice.Ad, to, p)
 		e.setBackstop(p.estimate(set.closes))
+		if e.inBreak = opening; opening != nil {
+			opening.Take(fmt.Sprintf("the box left for %s, at Level %d", choice.Ad, p.Level))
+			e.armByCues()
+		}
+	case e.ad != decision.Default:
+		e.switchTo(decision.Default, e.home, p)
+		fallthrough
+	default:
+		if opening != nil {
+			opening.Pass("the box shows the default ad: " + choice.Reason)
+		}
 	}
 }
 
 // untriggered acts when a set has begun and no trigger has been heard for it.
 func (e *Engine) untriggered(set *contentSet, start clock.Ticks) {
 	set.over = true
-	if start-e.since < fairNotice {
-		e.announce(set, decision.Choice{Ad: decision.Default, Reason: "the viewer joined too late for the switch point"})
-	} else if ad, to := e.decide(set, set.criteria.Level); ad != decision.Default {
-		e.miss(set.criteria.Level, ad, to, start, "The box heard no trigger for this content set.")
+	switch {
+	case set.withdrawn:
+		e.announce(set, decision.Choice{Ad: decision.Default, Reason: "its cue was cancelled or moved"}, nil)
+	case start-e.since < fairNotice:
+		e.announce(set, decision.Choice{Ad: decision.Default, Reason: "the viewer joined too late for the switch point"}, nil)
+	default:
+		if choice, to := e.decide(set, set.criteria.Level); choice.Ad != decision.Default {
+			e.miss(set.criteria.Level, choice.Ad, to, start, "The box heard no trigger for this content set.")
+		} else {
+			e.cfg.Log.Warnf("the box heard no trigger for break %d, set %d", set.slot.Break, set.slot.Set+1)
+		}
 	}
 }
 
@@ -48,43 +79,52 @@ func (e *Engine) miss(level Level, ad string, to Place, at clock.Ticks, reason s
 }
 
 // decide asks the Decision Engine, offering it only what the box can reach.
-func (e *Engine) decide(set *contentSet, level Level) (ad string, to Place) {
-	choice := decision.Choice{Ad: decision.Default}
-	places := map[string]Place{}
+// Stored ads come first. The box changes between its disk and an Insertion
+// Channel only by way of the Primary Channel.
+func (e *Engine) decide(set *contentSet, level Level) (choice decision.Choice, to Place) {
+	if set.criteria == nil {
+		e.cfg.Log.Warnf("the trigger for break %d, set %d was unexpected: no selection criteria had announced it", set.slot.Break, set.slot.Set+1)
+		choice = decision.Choice{Ad: decision.Default, Reason: "no selection criteria came in time"}
+		e.announce(set, choice, nil)
+		return choice, e.home
+	}
+	var stored []decision.Candidate
+	places := map[string]Place{decision.Default: e.home}
+	if e.at == e.home {
+		stored = e.storedAds(nil)
+	}
+	for _, c := range stored {
+		places[c.Ad] = e.cfg.Disk.Place()
+	}
+	candidates, capable := slices.Clone(stored), slices.Contains(e.cfg.Levels, level)
+	for _, m := range set.criteria.Members {
+		switch _, taken := places[m.Name]; {
+		case !capable || taken || e.stay != nil && e.stay.until[demux.Video] == clock.Never:
+		case level == Level1 && m.RF != e.at.RF:
+			e.cfg.Log.Warnf("%s is on RF %d, but a Level 1 Switch stays in one multiplex (SCTE 138, 9.1)", m.Name, m.RF)
+		case !e.cfg.Tuner.Has(m.RF):
+			e.cfg.Log.Warnf("%s is on RF %d, which this source does not have", m.Name, m.RF)
+		default:
+			candidates, places[m.Name] = append(candidates, decision.Candidate{Ad: m.Name, Rule: m.Rule}), e.locate(m)
+		}
+	}
 	switch {
-	case !slices.Contains(e.cfg.Levels, level):
-		choice.Reason = fmt.Sprintf("this box cannot switch at Level %d", level)
-	case set.criteria == nil:
-		choice.Reason = "no selection criteria came in time"
+	case len(candidates) == 0 && !capable:
+		choice = decision.Choice{Ad: decision.Default, Reason: fmt.Sprintf("this box cannot switch at Level %d", level)}
+	case len(candidates) == 0 && len(set.criteria.Members) > 0:
+		choice = decision.Choice{Ad: decision.Default, Reason: "the box can reach none of the set's ads"}
 	default:
-		var candidates []decision.Candidate
-		for _, m := range set.criteria.Members {
-			switch {
-			case level == Level1 && m.RF != e.at.RF:
-				e.cfg.Log.Warnf("%s is on RF %d, but a Level 1 Switch stays in one multiplex (SCTE 138, 9.1)", m.Name, m.RF)
-			case !e.cfg.Tuner.Has(m.RF):
-				e.cfg.Log.Warnf("%s is on RF %d, which this source does not have", m.Name, m.RF)
-			case m.Name != decision.Default:
-				candidates = append(candidates, decision.Candidate{Ad: m.Name, Rule: m.Rule})
-				places[m.Name] = e.locate(m)
-			}
-		}
-		if len(candidates) == 0 && len(set.criteria.Members) > 0 {
-			choice.Reason = "the box can reach none of the set's ads"
-		} else if choice = e.cfg.Decider.Choose(candidates); choice.Warning != "" {
-			e.cfg.Log.Emit(event.Warning(choice.Warning))
-		}
+		choice = e.ask(candidates)
 	}
-	to, offered := places[choice.Ad]
-	if !offered {
-		choice.Ad, to = decision.Default, e.home
-	}
-	e.announce(set, choice)
-	return choice.Ad, to
+	e.announce(set, choice, stored)
+	return choice, places[choice.Ad]
 }
 
-func (e *Engine) announce(set *contentSet, choice decision.Choice) {
+func (e *Engine) announce(set *contentSet, choice decision.Choice, stored []decision.Candidate) {
 	d := Decided{Break: int(set.slot.Break), Set: int(set.slot.Set) + 1, Choice: choice}
+	for _, c := range stored {
+		d.Offered = append(d.Offered, c.Ad)
+	}
 	if set.criteria != nil {
 		for _, m := range set.criteria.Members {
 			d.Offered = append(d.Offered, m.Name)
@@ -95,7 +135,7 @@ func (e *Engine) announce(set *contentSet, choice decision.Choice) {
 
 // locate turns a member's signalled PIDs into register values.
 func (e *Engine) locate(m signalling.Member) Place {
-	to := Place{m.RF, demux.Service{Program: m.Program, PCR: m.PCR}}
+	to := Place{m.RF, demux.Service{Program: m.Program, PCR: m.PCR, Cues: demux.CuesOn(m.Cue)}}
 	to.Streams[demux.Trigger].PID = m.Trigger
 	for r, c := range []signalling.Component{m.Video, m.Audio} {
 		// Where stream_type alone does not tell, the codec is the Primary

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
@@ -46,9 +44,7 @@ func (e *Engine) marked(r demux.Register, s demux.Splice) *contentSet {
 		next := e.when(s.NextDTS.STC())
 		window = clock.Span{From: next - clock.Millisecond, To: next + 200*clock.Millisecond}
 	}
-	sets := slices.SortedFunc(maps.Values(e.sets), func(a, b *contentSet) int {
-		return cmp.Or(cmp.Compare(a.slot.Break, b.slot.Break), cmp.Compare(a.slot.Set, b.slot.Set))
-	})
+	sets := e.setsInOrder()
 	if i := slices.IndexFunc(sets, func(set *contentSet) bool { return window.Contains(set.opens.Streams[r].Filler.From) }); i >= 0 {
 		return sets[i]
 	}

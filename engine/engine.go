@@ -7,6 +7,7 @@ import (
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/avail"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/tuner"
 )
@@ -27,6 +28,7 @@ type TriggerMode = signalling.TriggerMode
 const (
 	BySTC       = signalling.BySTC       // a packet that names a system clock value
 	ByCountdown = signalling.ByCountdown // splice_countdown in the video and audio
+	ByCue       = signalling.ByCue       // the cues of ITU-T J.181 and SCTE 35
 )
 
 // Tuner is what the engine needs of a [tuner.Tuner].
@@ -44,6 +46,7 @@ type Demux interface {
 	FollowClock(pid demux.PID)
 	Clock() (clock.Base, bool)
 	WatchProgram(program demux.Program, found func(demux.Service))
+	WatchCues(demux.Cues)
 }
 
 // A Decider is a Decision Engine. It is asked once for each content set, at
@@ -79,10 +82,13 @@ type Config struct {
 	Decider Decider
 	Levels  []Level // at which this box can switch
 	Trigger TriggerMode
+	Cues    CueRules
+	Disk    Disk // nil in a box with no stored ads
 }
 
 // An Engine steers one box. Give it the demultiplexer's sections through
-// ReadSection, and its splicing fields through ReadSplice.
+// ReadSection, its splicing fields through ReadSplice and its cues through
+// ReadCue, and the units that are bound for the decoders through ReadUnit.
 type Engine struct {
 	cfg Config
 
@@ -95,10 +101,24 @@ type Engine struct {
 	sets     map[signalling.Slot]*contentSet
 	pending  [2]pendingLoad // the video and audio halves of a Level 1 Switch
 	backstop *clock.Timer
+	planned  Point        // the end of the ad that the box is away for
+	inBreak  *avail.Break // and the cue's name for that time, if a cue was the trigger
+
+	cues cueState
+	live liveState
+
+	stay     *stay          // on the disk
+	nextSlot *slotOnDisk    // a content set for which a stored ad has been chosen
+	shown    map[string]int // how often each stored ad has been begun
+	breaks   int            // how many cues have offered stored ads
 }
 
 // New returns an Engine that is not yet on a channel.
-func New(cfg Config) *Engine { return &Engine{cfg: cfg} }
+func New(cfg Config) *Engine {
+	e := &Engine{cfg: cfg, shown: map[string]int{}}
+	e.cues.book = avail.NewBook(cfg.Cues.Breaks, e.settleCue)
+	return e
+}
 
 // Channel returns the channel that the viewer chose. No switch changes it
 // (SCTE 138, A.3.3).
@@ -120,16 +140,22 @@ func (e *Engine) Watch(c Channel) {
 	})
 }
 
-// Stop cancels every switch that has not begun, as when the source has ended.
-func (e *Engine) Stop() {
+// Stop cancels every switch that has not begun, because the source has ended.
+func (e *Engine) Stop() { e.abandon("the source ended") }
+
+func (e *Engine) abandon(event string) {
 	e.cancelSwitch()
+	e.closeCues(event)
+	e.endStay()
+	e.inBreak, e.nextSlot, e.live = nil, nil, liveState{}
 	for _, set := range e.sets {
 		set.timer.Stop()
 	}
 }
 
 func (e *Engine) choose(c Channel) {
-	e.Stop()
+	e.abandon("the viewer changed channel")
+	e.expectCue()
 	e.sets = map[signalling.Slot]*contentSet{}
 	e.channel, e.since, e.ad = c, e.cfg.Clock.Now(), decision.Default
 	e.cfg.Log.Emit(ChannelChanged{c})
@@ -141,6 +167,7 @@ func (e *Engine) acquire(load func(demux.Register, demux.Stream)) {
 		e.home = e.placeOf(s)
 		e.at = e.home
 		e.cfg.Demux.FollowClock(e.home.PCR)
+		e.cfg.Demux.WatchCues(s.Cues)
 		for r, stream := range s.Streams {
 			load(demux.Register(r), stream)
 		}
@@ -163,6 +190,7 @@ func (e *Engine) followPMT(s demux.Service) {
 	}
 	e.at = e.home
 	e.cfg.Demux.FollowClock(e.home.PCR)
+	e.cfg.Demux.WatchCues(s.Cues)
 	for r, stream := range s.Streams {
 		if stream != was.Streams[r] {
 			e.cfg.Demux.Preset(demux.Register(r), stream)

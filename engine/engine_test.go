@@ -40,6 +40,7 @@ type fakeDemux struct{ *bench }
 
 func (f fakeDemux) Clear()                                        { f.note("clear") }
 func (fakeDemux) Preset(demux.Register, demux.Stream)             {}
+func (fakeDemux) WatchCues(demux.Cues)                            {}
 func (fakeDemux) FollowClock(demux.PID)                           {}
 func (fakeDemux) Clock() (clock.Base, bool)                       { return clock.Base{}, true }
 func (fakeDemux) WatchProgram(demux.Program, func(demux.Service)) {}

@@ -6,6 +6,7 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/internal/avail"
 )
 
 // ChannelChanged is emitted at power-on and when the viewer changes channel.
@@ -42,9 +43,18 @@ type Switching struct {
 	From, To Place
 	// Moves says, for demux.Video and demux.Audio, whether the register changes.
 	Moves [2]bool
+	// Stored is set on the way to or from the disk. Point.Window is then the
+	// time until the new content's first picture is to be decoded.
+	Stored bool
+	// Skipped counts the programme's pictures that are passed over, because it
+	// cannot be left or joined at the picture that a cue names.
+	Skipped int
 }
 
 func (e Switching) String() string {
+	if e.Stored && e.Ad != decision.Default {
+		return fmt.Sprintf("switching to %s, on the disk", e.Ad)
+	}
 	return fmt.Sprintf("switching at Level %d to %s, program %d on RF %d", e.Point.Level, e.Ad, e.To.Program, e.To.RF)
 }
 
@@ -55,6 +65,29 @@ type Connected struct {
 }
 
 func (e Connected) String() string { return fmt.Sprintf("the %v has switched", e.Register) }
+
+// CueHeard is emitted for each section on a cue PID.
+type CueHeard struct {
+	Number  int // from 1
+	PID     demux.PID
+	At      clock.Ticks // when it arrived
+	Summary string
+	Notice  *clock.Ticks // from then until the time that it names, if it names one
+}
+
+func (e CueHeard) String() string { return fmt.Sprintf("cue %d is %s", e.Number, e.Summary) }
+
+// A CueAction is "out", "in", "update", "cancel" or "none".
+type CueAction = avail.Action
+
+// CueSettled is emitted at least once for each cue, with what came of it.
+type CueSettled struct {
+	Number int
+	Action CueAction
+	Reason string
+}
+
+func (e CueSettled) String() string { return fmt.Sprintf("cue %d: %s", e.Number, e.Reason) }
 
 // Missed is emitted for a switch that was wanted and could not be begun.
 type Missed struct {

@@ -1,7 +1,9 @@
 package engine
 
 import (
+	"cmp"
 	"maps"
+	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
@@ -28,6 +30,7 @@ type contentSet struct {
 	heard         clock.Ticks
 	timer         *clock.Timer // for the switch point or, until that is known, for missing it
 	armed         bool         // the trigger has come
+	withdrawn     bool         // and has been cancelled
 	over          bool         // the moment to switch has passed
 }
 
@@ -69,6 +72,10 @@ func (e *Engine) hearCriteria(c signalling.Criteria) {
 	following := c.Header
 	following.Set++
 	opens, closes := e.point(c.Header, c.Opens), e.point(following, c.Closes)
+	for r := range opens.Streams {
+		opens.Streams[r].Switch = opens.Streams[r].Filler.From - c.Leads[0][r]
+		closes.Streams[r].Switch = closes.Streams[r].Filler.From - c.Leads[1][r]
+	}
 	set, next := e.set(c.Slot, opens), e.set(following.Slot, closes)
 	if set == nil || next == nil {
 		return
@@ -79,7 +86,13 @@ func (e *Engine) hearCriteria(c signalling.Criteria) {
 		}
 	}
 	set.criteria, set.closes = &c, closes
-	if set.timer == nil {
+	e.await(set)
+	e.armByCues()
+}
+
+// await notices if a set begins with no trigger.
+func (e *Engine) await(set *contentSet) {
+	if set.timer == nil && set.criteria != nil {
 		start := set.opens.Streams[demux.Video].Filler.To
 		set.timer = e.cfg.Clock.At(start, func() { e.untriggered(set, start) })
 	}
@@ -103,6 +116,12 @@ func (e *Engine) arm(set *contentSet, p Point) {
 	e.cfg.Log.Emit(Triggered{p})
 	set.timer.Stop()
 	set.armed, set.timer = true, e.cfg.Clock.At(p.First(), func() { e.reach(set, p) })
+}
+
+func (e *Engine) setsInOrder() []*contentSet {
+	return slices.SortedFunc(maps.Values(e.sets), func(a, b *contentSet) int {
+		return cmp.Or(cmp.Compare(a.slot.Break, b.slot.Break), cmp.Compare(a.slot.Set, b.slot.Set))
+	})
 }
 
 // set returns the record of the slot that opens at a point, or nil if there is

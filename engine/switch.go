@@ -75,6 +75,7 @@ func (e *Engine) retune(to Place, signal clock.Ticks) {
 	e.cfg.Demux.Clear()
 	e.cfg.Tuner.Tune(to.RF, func() {
 		e.cfg.Demux.FollowClock(to.PCR)
+		e.cfg.Demux.WatchCues(to.Cues)
 		for r, stream := range to.Streams {
 			e.load(demux.Register(r), stream, signal)
 		}
@@ -113,11 +114,25 @@ func (e *Engine) load(r demux.Register, s demux.Stream, signal clock.Ticks) {
 
 // setBackstop brings the box home if it never hears the trigger for p.
 func (e *Engine) setBackstop(p Point) {
+	e.planned = p
 	e.backstop = e.cfg.Clock.At(p.First()+backstopGrace, func() {
 		e.cfg.Log.Warnf("no trigger ended %s; the box went home when the ad's time was up", e.ad)
-		e.cfg.Log.Emit(Triggered{p})
-		e.switchTo(decision.Default, e.home, p)
+		e.goHome(p, "the box came back when the ad's time was up")
 	})
+}
+
+// goHome returns at a point for which no content set is armed.
+func (e *Engine) goHome(p Point, how string) {
+	e.cfg.Log.Emit(Triggered{p})
+	e.switchTo(decision.Default, e.home, p)
+	e.endBreak(how)
+}
+
+func (e *Engine) endBreak(how string) {
+	if e.inBreak != nil {
+		e.inBreak.Return(how)
+		e.inBreak = nil
+	}
 }
 
 func (e *Engine) cancelSwitch() {

@@ -37,6 +37,8 @@ type Presented struct {
 	// Damaged is set if its data was incomplete or wrong, or if it is predicted
 	// from such a picture, a missing one, or one of another stream.
 	Damaged bool
+	// Stored is set if it came through [Player.Insert].
+	Stored bool
 
 	frame *libav.Frame
 }

@@ -27,8 +27,9 @@ type unit struct {
 	epoch   int         // likewise; time runs on without a jump within one epoch
 	skipped clock.Ticks // likewise: what outages have taken out of that time
 
-	restart bool // drain the decoder and begin afresh
-	final   bool // with restart: because the source has ended
+	inserted bool // it did not come through the register
+	restart  bool // drain the decoder and begin afresh
+	final    bool // with restart: because the source has ended
 }
 
 // place returns where a unit belongs in its programme, outages included.

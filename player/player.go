@@ -7,6 +7,7 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/codec"
 )
 
 // pollPeriod is how often the decoders look at the clock. It bounds only how
@@ -24,6 +25,9 @@ type Config struct {
 	// Reload is how long the video decoder takes to change codec. A dual-mode
 	// decoder (ITU-T J.286) takes no time.
 	Reload clock.Ticks
+	// Select, if set, is shown each unit before its decoder is, and reports
+	// whether to pass it. It may change the unit's stamps, and call Insert.
+	Select func(*Fed) bool
 }
 
 // A Player implements [demux.Decoders].
@@ -36,6 +40,9 @@ type Player struct {
 	video    videoDecoder
 	audio    audioDecoder
 	poll     *clock.Timer
+	pass     func(*Fed) bool
+	latest   [2]*unit // the last stamped unit from each register
+	inserted [2]bool  // each decoder's last unit came from Insert
 
 	interrupted clock.Ticks // when the registers were last cleared
 	ended       clock.Ticks // when the source ended, or clock.Never
@@ -43,7 +50,7 @@ type Player struct {
 
 // New returns a running Player. Close it to release the decoders.
 func New(cfg Config) *Player {
-	p := &Player{clock: cfg.Clock, log: cfg.Log, reload: cfg.Reload, ended: clock.Never}
+	p := &Player{clock: cfg.Clock, log: cfg.Log, reload: cfg.Reload, pass: cfg.Select, ended: clock.Never}
 	p.start()
 	p.tick()
 	return p
@@ -66,14 +73,55 @@ func (p *Player) tick() {
 	p.poll = p.clock.After(pollPeriod, p.tick)
 }
 
-// feed puts a unit whose time is known into its decoder's buffer.
+// feed takes a live unit whose time is known.
 func (p *Player) feed(u *unit) {
+	if u.stamped {
+		p.latest[u.register] = u
+	}
+	if p.pass != nil && !u.restart {
+		seen := u.fed()
+		if !p.pass(&seen) {
+			return
+		}
+		if seen.Stamped && !u.stamped {
+			u.epoch, u.skipped = p.latest[u.register].epoch, p.latest[u.register].skipped
+		}
+		u.stamped, u.pts, u.dts, u.due = seen.Stamped, seen.PTS, seen.DTS, seen.Due
+	}
+	p.admit(u)
+}
+
+// Insert gives a decoder a whole unit that did not come through its register,
+// and takes over its Data. Its time must be in step with the live units'.
+func (p *Player) Insert(f Fed) {
+	c := codec.Lookup(f.Stream.Codec)
+	u := &unit{
+		Unit: c.Describe(f.Data), register: f.Register, stream: f.Stream, codec: c, began: f.Began, arrived: p.clock.Now(),
+		stamp: stamp{stamped: f.Stamped, pts: f.PTS, dts: f.DTS}, due: f.Due, inserted: true,
+	}
+	if live := p.latest[f.Register]; live != nil {
+		u.epoch, u.skipped = live.epoch, live.skipped
+	}
+	p.admit(u)
+}
+
+// admit puts a unit into its decoder's buffer. A decoder finishes with one
+// source before it starts on the other.
+func (p *Player) admit(u *unit) {
 	admit := [...]func(*unit) bool{p.video.admit, p.audio.admit}[u.register]
+	if p.inserted[u.register] != u.inserted {
+		p.inserted[u.register] = u.inserted
+		admit(&unit{register: u.register, restart: true})
+	}
 	if admit(u) && !u.restart {
-		p.log.Emit(Fed{
-			Register: u.register, Stream: u.stream, Data: u.Data, RandomAccess: u.RandomAccess, Began: u.began,
-			Stamped: u.stamped, PTS: u.pts, DTS: u.dts, Due: u.due,
-		})
+		p.log.Emit(u.fed())
+	}
+}
+
+func (u *unit) fed() Fed {
+	return Fed{
+		Register: u.register, Stream: u.stream, Data: u.Data, RandomAccess: u.RandomAccess, Began: u.began,
+		Stamped: u.stamped, PTS: u.pts, DTS: u.dts, Due: u.due,
 	}
 }
 

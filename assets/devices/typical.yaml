@@ -7,3 +7,8 @@ register_load: 2ms    # from writing a PID register until it takes effect
 levels: [0, 1]        # at which it can switch
 decoder: dual         # changes between MPEG-2 and AVC at once; or "reload"
 reload: 400ms         # how long that takes with "decoder: reload"
+disk_seek: 20ms       # from leaving the network until a stored ad can be read
+disk_filler: 0ms      # Filler before each stored ad, to cover that
+tier: all             # of the cues that it obeys: all, or 0 to 4094
+heartbeat: 10m        # silence on the cue PIDs that raises an alarm; 0s for never
+break_types: [0x22, 0x30, 0x32, 0x34, 0x36]   # segmentation types that open a break

@@ -81,7 +81,8 @@ func newRun(a app.App) *cobra.Command {
 		Short: "Run the set-top without a window, and print each switch",
 		Long:  "Run the set-top without a window, as fast as it can, and print each switch.\n\n" + sourceHelp,
 		Example: "  stb-sim run level0 --set device.tune=700ms\n" +
-			"  stb-sim run level1 --pick ad2 --json --frames frames.csv",
+			"  stb-sim run level1 --pick ad2 --json --frames frames.csv\n" +
+			"  stb-sim run capture.ts --ad spot.mp4 --ts replaced.ts",
 		Args: operands(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error { return a.Run(cmd.Context(), args[0], opts) },
 	}
@@ -95,6 +96,8 @@ func runFlags(cmd *cobra.Command, opts *app.RunOptions) {
 	f.StringVar(&opts.Household, "household", "", "who is watching: a household's `ID`, or a file (default: the first listed)")
 	f.StringVar(&opts.Device, "device", "", "which box: a built-in profile's `NAME`, or a file (default: typical)")
 	f.StringSliceVar(&opts.Pick, "pick", nil, "show this `AD` wherever it is offered, whatever the rules say; a list covers several sets")
+	f.StringArrayVar(&opts.Ads, "ad", nil, "put this `FILE` on the box's disk, to be shown in the source's breaks; repeatable")
+	f.StringVar(&opts.Keys, "keys", "", "read the keys of encrypted cues from `FILE`")
 	settingsFlag(cmd, &opts.Settings)
 	f.IntVar(&opts.Channel, "channel", 0, "start on channel `N` (default: the first)")
 	f.StringArrayVar(&opts.Zaps, "zap", nil, "have the viewer change channel: `TIME=CHANNEL`, as in 7s=2; repeatable")

@@ -16,7 +16,6 @@ import (
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
-	"github.com/stb-sim/stb-sim/tuner"
 )
 
 // BuildOptions are the flags of build.
@@ -59,7 +58,7 @@ func (a App) Build(ctx context.Context, name string, opts BuildOptions) error {
 			return f.Errorf("the plant would overwrite %s; choose another folder", f.Name)
 		}
 	}
-	if err := plant.Write(ctx, opts.Output, h.Manifest, func(rf ts.RF) tuner.Multiplex { return h.Open(rf) }); err != nil {
+	if err := plant.Write(ctx, opts.Output, h.Manifest, h.Files()); err != nil {
 		return err
 	}
 	return a.reportBuild(h, opts)
@@ -85,6 +84,9 @@ func (a App) reportBuild(h *headend.Headend, opts BuildOptions) error {
 		size := h.Open(x.RF).Size()
 		result.Multiplexes = append(result.Multiplexes, builtMultiplex{x.File, x.RF, x.Rate, size})
 		fmt.Fprintf(&text, "%s  RF %d, %v, %.1f MB\n", typed.Printable(filepath.Join(opts.Output, x.File)), x.RF, x.Rate, float64(size)/1e6)
+	}
+	for _, ad := range h.Manifest.Stored {
+		fmt.Fprintf(&text, "%s  on the disk\n", typed.Printable(filepath.Join(opts.Output, ad.File)))
 	}
 	if opts.JSON {
 		return report.WriteJSON(a.Stdout, result)

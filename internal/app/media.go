@@ -28,7 +28,11 @@ func describeMedia(usages []headend.Usage) string {
 		if u.Gain != 0 {
 			level += fmt.Sprintf(", normalised by %+.1f dB", u.Gain)
 		}
-		fmt.Fprintf(&b, "Channel %d, %s: %s%s\n", u.Channel, who, typed.Printable(from), level)
+		where := fmt.Sprint("Channel ", u.Channel)
+		if u.Channel == 0 {
+			where = "Disk"
+		}
+		fmt.Fprintf(&b, "%s, %s: %s%s\n", where, who, typed.Printable(from), level)
 		for _, change := range u.Changes {
 			fmt.Fprintf(&b, "  %s\n", typed.Printable(change))
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/box"
+	"github.com/stb-sim/stb-sim/internal/cue"
 	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/source"
@@ -21,7 +22,8 @@ import (
 type RunOptions struct {
 	Settings          []string
 	Household, Device string
-	Pick              []string
+	Pick, Ads         []string
+	Keys              string
 	Program           uint16
 	Channel           int
 	Zaps              []string
@@ -78,7 +80,7 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 		{flag: "--log", path: opts.Log, view: report.Trace},
 	}
 	defer files.discard()
-	if err = files.create(append(src.Inputs, opts.Household, opts.Device), b.Attach); err == nil {
+	if err = files.create(append(src.Inputs, opts.Household, opts.Device, opts.Keys), b.Attach); err == nil {
 		err = pace(r)
 	}
 	if b.Close(); err != nil {
@@ -90,6 +92,10 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 	}
 	if len(opts.Pick) > 0 && len(result.Decisions) == 0 && r.ended {
 		r.meter.View(b.Now(), event.Warning("--pick had no effect: the box met no content set"))
+		result = r.meter.Result(r.ended)
+	}
+	if len(opts.Ads) > 0 && len(result.Decisions) == 0 && r.ended {
+		r.meter.View(b.Now(), event.Warning("--ad had no effect: the box met no break that it could take"))
 		result = r.meter.Result(r.ended)
 	}
 	if err := checkPicksOffered(opts.Pick, result); err != nil && r.ended && !src.Vetted {
@@ -111,6 +117,11 @@ func (a App) open(ctx context.Context, name string, opts RunOptions) (*source.So
 	if err != nil {
 		return nil, cfg, err
 	}
+	if opts.Keys != "" {
+		if cfg.Keys, err = cue.ReadKeys(opts.Keys); err != nil {
+			return nil, cfg, err
+		}
+	}
 	if cfg.Zaps, err = parseZaps(opts.Zaps); err != nil {
 		return nil, cfg, err
 	}
@@ -120,7 +131,7 @@ func (a App) open(ctx context.Context, name string, opts RunOptions) (*source.So
 	}
 	defer done()
 	src, err := source.Open(ctx, name, source.Options{
-		Overrides: overrides, Program: ts.Program(opts.Program), Headend: encoding,
+		Overrides: overrides, Program: ts.Program(opts.Program), Ads: opts.Ads, Headend: encoding,
 		Vet: func(s *scenario.Scenario) error {
 			if _, err := households(opts.Household, s.Households); err != nil {
 				return err

@@ -14,6 +14,7 @@ import (
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/device"
+	"github.com/stb-sim/stb-sim/internal/dvr"
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/player"
 	"github.com/stb-sim/stb-sim/tuner"
@@ -35,6 +36,7 @@ type Config struct {
 	Pick       decision.Pick        // overrides the Decision Engine, if not empty
 	Channel    int                  // 0 for the source's first
 	Zaps       []Zap
+	Keys       engine.Keys // of encrypted cues
 }
 
 // A Box is a set-top plugged into a source. It belongs to one goroutine.
@@ -81,13 +83,23 @@ func New(src *source.Source, cfg Config) (*Box, error) {
 		decider = cfg.Pick
 	}
 	b.log = event.NewLog(&b.clock)
-	b.player = player.New(player.Config{Clock: &b.clock, Log: b.log, Reload: cfg.Device.ReloadTime()})
+	deck := dvr.New(dvr.Config{
+		Clock: &b.clock, Log: b.log, Library: src.Library, Seek: cfg.Device.DiskSeek, Filler: cfg.Device.DiskFiller,
+		Live: func(u engine.Unit) bool { return b.engine.ReadUnit(u) }, Insert: func(f player.Fed) { b.player.Insert(f) },
+	})
+	var disk engine.Disk
+	if len(src.Library.Ads) > 0 {
+		disk = deck
+	}
+	b.player = player.New(player.Config{Clock: &b.clock, Log: b.log, Reload: cfg.Device.ReloadTime(), Select: deck.Select})
 	d := demux.New(demux.Config{Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: cfg.Device.RegisterLoad, Unlabelled: src.Unlabelled})
 	b.tuner = tuner.New(tuner.Config{Clock: &b.clock, Log: b.log, Multiplexes: src.Multiplexes, Sink: d, LockTime: cfg.Device.Tune})
 	b.engine = engine.New(engine.Config{
 		Clock: &b.clock, Log: b.log, Tuner: b.tuner, Demux: d, Decider: decider, Levels: cfg.Device.Levels, Trigger: src.Trigger,
+		Cues: engine.CueRules{Breaks: cfg.Device.Cues, Keys: cfg.Keys, Heartbeat: cfg.Device.Heartbeat}, Disk: disk,
 	})
 	d.OnTrigger(b.engine.ReadSection)
+	d.OnCue(b.engine.ReadCue)
 	d.OnSplice(b.engine.ReadSplice)
 	return b, nil
 }
@@ -119,8 +131,8 @@ func (b *Box) RunUntil(until clock.Ticks) (more bool, err error) {
 		if b.ended = true; b.zaps > 0 {
 			b.log.Warnf("the source ends at %v, before the viewer's last change of channel", b.clock.Now())
 		}
-		b.engine.Stop()
 		b.player.Finish()
+		b.engine.Stop()
 	}
 	for !b.player.Idle() && b.clock.Now() < until {
 		b.clock.Advance(min(b.clock.Now()+playOutStep, until))

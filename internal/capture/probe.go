@@ -57,6 +57,9 @@ func NewProbe(name string, r io.Reader) (*Probe, error) {
 // Reader returns the whole capture from its first byte. It can be used once.
 func (p *Probe) Reader() io.Reader { return io.MultiReader(bytes.NewReader(p.head), p.rest) }
 
+// Head returns the part of the capture that was probed.
+func (p *Probe) Head() io.Reader { return bytes.NewReader(p.head) }
+
 // packets yields the packets of the head that are not marked as errored.
 func (p *Probe) packets(yield func(int, *ts.Packet) bool) {
 	r := ts.NewReader(bytes.NewReader(p.head))

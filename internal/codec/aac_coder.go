@@ -32,7 +32,7 @@ type adtsCoder struct{ aacCoder }
 
 func (adtsCoder) Frame(packet []byte, plan AudioPlan) ([]byte, error) {
 	return mpeg4audio.ADTSPackets{{
-		Type: mpeg4audio.ObjectTypeAACLC, SampleRate: SampleRate, ChannelConfig: uint8(plan.Channels), AU: packet,
+		Type: mpeg4audio.ObjectTypeAACLC, SampleRate: plan.Rate, ChannelConfig: uint8(plan.Channels), AU: packet,
 	}}.Marshal()
 }
 
@@ -41,7 +41,7 @@ type latmCoder struct{ aacCoder }
 func (latmCoder) Frame(packet []byte, plan AudioPlan) ([]byte, error) {
 	const variableRate = 0xFF
 	layer := &mpeg4audio.StreamMuxConfigLayer{
-		AudioSpecificConfig: &mpeg4audio.AudioSpecificConfig{Type: mpeg4audio.ObjectTypeAACLC, SampleRate: SampleRate, ChannelConfig: uint8(plan.Channels)},
+		AudioSpecificConfig: &mpeg4audio.AudioSpecificConfig{Type: mpeg4audio.ObjectTypeAACLC, SampleRate: plan.Rate, ChannelConfig: uint8(plan.Channels)},
 		LatmBufferFullness:  variableRate,
 	}
 	element, err := mpeg4audio.AudioMuxElement{

@@ -1,14 +1,12 @@
 package codec
 
 import (
-	"errors"
 	"fmt"
 	"maps"
-	"math/bits"
+	"strings"
 
 	"github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
 
-	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -38,63 +36,93 @@ func (avcCoder) Plan(p VideoParams) (VideoPlan, error) {
 		}
 		// The declared buffer is one second at the peak rate. Both are in the
 		// units of ITU-T J.286, which are whole units of the HRD too.
+		if p.Feed.Bitrate > 0 {
+			plan.Buffer.Rate = level.leak // a feed's pictures may be far larger than its rate suggests
+		}
 		peak := min(plan.Buffer.Rate, level.leak) / 1600 * 1600
 		plan.Buffer = Buffer{Size: min(int(peak/8), level.buffer) / 2048 * 2048, Rate: peak}
 		plan.MarksFiller = true
 		plan.steer()
 		// Stitchable keeps the parameter sets independent of the content.
 		params := "aud=1:repeat-headers=1:stitchable=1:force-cfr=1:scenecut=0:open-gop=0:min-keyint=1:b-adapt=0:b-pyramid=none:weightp=0:pic-struct=1"
-		if p.Format.Interlaced {
-			params += ":tff=1"
+		profile, tools, err := avcTools(p)
+		if strings.Contains(tools, "tff") {
 			plan.Options["flags"] = "+ildct"
 		}
 		maps.Copy(plan.Options, map[string]string{
-			"preset": "veryfast", "profile": "high", "level": level.name, "forced-idr": "1", "x264-params": params,
+			"preset": "veryfast", "profile": profile, "level": level.name, "forced-idr": "1", "x264-params": params + tools,
 		})
-		return plan, nil
+		return plan, err
 	}
 	return VideoPlan{}, &ParamError{"video.format", fmt.Sprintf("AVC on cable stops at 60 frames a second; %s needs HEVC", p.Format.Name)}
 }
 
+func avcTools(p VideoParams) (profile, params string, err error) {
+	var sps h264.SPS
+	switch {
+	case p.Like == "" && p.Format.Interlaced:
+		return "high", ":tff=1", nil
+	case p.Like == "":
+		return "high", "", nil
+	case sps.Unmarshal(findSPS([]byte(p.Like))) != nil:
+		return "", "", &Obstacle{"SPS", "unreadable", "well formed"}
+	}
+	return matchTools(sps)
+}
+
 // Conditioner gives the stream a hypothetical reference decoder that holds
-// across any splice, in place of x264's, which knows of one piece only.
+// across any splice, in place of x264's, which knows of one piece only. To
+// match a feed, it gives the stream the feed's SPS instead.
 func (avcCoder) Conditioner(p VideoParams, plan VideoPlan, piece Piece) Conditioner {
 	return (&avcConditioner{params: p, plan: plan, piece: piece, period: -1}).condition
 }
 
 type avcConditioner struct {
-	params VideoParams
-	plan   VideoPlan
-	piece  Piece
-	sps    h264.SPS
+	params   VideoParams
+	plan     VideoPlan
+	piece    Piece
+	own, sps h264.SPS // as x264 wrote it, and as it is sent
+	pps      avcPPS
 	// period is the picture with the last buffering period. A piece's last
 	// picture always has one, so its successor need not know what went before.
 	period int
+	// idr is where the last IDR picture is shown, and references how many
+	// reference pictures there have been from it on.
+	idr, references int
 }
 
-// delayBits is the width of every delay in the HRD.
-const delayBits = 24
-
 func (c *avcConditioner) condition(unit []byte, coded, shown int) (out []byte, err error) {
-	last, timed := coded == c.piece.Count-1, false
+	last, timed, reference := coded == c.piece.Count-1, false, false
 	for _, nal := range splitNALs(unit) {
 		switch kind := avcType(nal); kind {
 		case h264.NALUTypeSEI:
 			continue
 		case h264.NALUTypeSPS:
-			if nal, err = c.declareHRD(nal); err != nil {
-				return nil, err
-			}
+			nal, err = c.replaceSPS(nal)
+		case h264.NALUTypePPS:
+			c.pps, nal = readPPS(nal, c.sps.ID)
 		case h264.NALUTypeIDR, h264.NALUTypeNonIDR:
+			if kind == h264.NALUTypeIDR {
+				c.idr, c.references = shown, 0
+			}
 			if !timed {
 				out, timed = c.appendTiming(out, coded, shown, last || kind == h264.NALUTypeIDR), true
 			}
-			if coded == 0 && c.piece.AfterFiller {
-				nal = c.discardPriorPictures(nal)
+			if reference = nal[0]&0x60 != 0; coded == 0 && c.piece.AfterFiller {
+				nal = discardPriorPictures(nal, c.own, c.pps)
+			}
+			if c.params.Like != "" {
+				nal, err = c.restate(nal, c.references, 2*(shown-c.idr))
 			}
 		default:
 		}
+		if err != nil {
+			return nil, err
+		}
 		out = appendNAL(out, nal)
+	}
+	if reference {
+		c.references++
 	}
 	if last && c.piece.EndsStream {
 		out = appendNAL(out, []byte{byte(h264.NALUTypeEndOfStream)})
@@ -102,111 +130,14 @@ func (c *avcConditioner) condition(unit []byte, coded, shown int) (out []byte, e
 	return out, nil
 }
 
-// appendTiming writes the SEI messages of ITU-T H.264, D.1.2 and D.1.3. Their
-// delays count fields.
-func (c *avcConditioner) appendTiming(unit []byte, coded, shown int, newPeriod bool) []byte {
-	header := []byte{byte(h264.NALUTypeSEI)}
-	var timing bitWriter
-	timing.write(2*(coded-c.period), delayBits)
-	timing.write(2*(shown-coded+Reorder), delayBits)
-	if c.params.Format.Interlaced {
-		timing.write(topThenBottom<<2, 4+2) // with no clock time stamp for either field
-	} else {
-		timing.write(0, 4+1)
+func (c *avcConditioner) replaceSPS(nal []byte) (sent []byte, err error) {
+	if err := c.own.Unmarshal(nal); err != nil {
+		return nil, fmt.Errorf("reading x264's SPS: %w", err)
 	}
-	if newPeriod {
-		var period bitWriter
-		period.golomb(0)
-		period.write(int(clock.STC(c.plan.SpliceDelay).PTS()), delayBits)
-		period.write(0, delayBits)
-		unit, c.period = appendNAL(unit, seiNAL(header, bufferingPeriodSEI, &period)), coded
-	}
-	return appendNAL(unit, seiNAL(header, pictureTimingSEI, &timing))
-}
-
-// declareHRD adds NAL HRD parameters (E.1.2) to an SPS that has none.
-func (c *avcConditioner) declareHRD(nal []byte) ([]byte, error) {
-	raw := unescape(nal)
-	at, ok := findHRD(raw)
-	if err := c.sps.Unmarshal(nal); err != nil || !ok {
-		return nil, errors.Join(errors.New("x264 wrote an SPS of an unexpected form"), err)
-	}
-	var w bitWriter
-	w.copy(raw, 0, at)
-	w.write(1, 1)
-	w.golomb(0)     // one schedule
-	w.write(0, 4+4) // in units of 64 b/s and 16 bits
-	w.golomb(int(c.plan.Buffer.Rate)/64 - 1)
-	w.golomb(c.plan.Buffer.Size/2 - 1)
-	w.write(0, 1) // variable rate
-	for range 3 {
-		w.write(delayBits-1, 5)
-	}
-	w.write(0, 5+1+1) // no time offset, no VCL HRD, not low delay
-	w.copy(raw, at+2, 8*len(raw)-1-bits.TrailingZeros8(raw[len(raw)-1]))
-	return escape(w.finish()), nil
-}
-
-// findHRD returns the position of nal_hrd_parameters_present_flag in a High
-// profile SPS with flat scaling lists and no HRD (7.3.2.1.1, E.1.1).
-func findHRD(raw []byte) (at int, ok bool) {
-	r := bitReader{data: raw, pos: 32}
-	skip := func(n int) {
-		for range n {
-			r.golomb()
+	if sent = findSPS([]byte(c.params.Like)); sent == nil {
+		if sent, err = c.declareHRD(nal); err != nil {
+			return nil, err
 		}
 	}
-	skip(4) // the id, the chroma format and two bit depths
-	ok = r.read(2) == 0
-	skip(1)
-	if order := r.golomb(); order == 0 {
-		skip(1)
-	}
-	skip(1)
-	r.read(1)
-	skip(2)
-	if framesOnly := r.flag(); !framesOnly {
-		r.read(1)
-	}
-	r.read(1)
-	if cropped := r.flag(); cropped {
-		skip(4)
-	}
-	ok = ok && r.flag() // the VUI
-	if r.flag() && r.read(8) == 255 {
-		r.read(32) // a sample aspect ratio in full
-	}
-	r.skipIf(1)
-	if signalType := r.flag(); signalType {
-		r.read(4)
-		r.skipIf(24)
-	}
-	if chromaLocation := r.flag(); chromaLocation {
-		skip(2)
-	}
-	ok = ok && r.flag() // timing
-	r.read(32)
-	r.read(33)
-	at = r.pos
-	return at, ok && r.read(2) == 0 && !r.short
-}
-
-// discardPriorPictures sets no_output_of_prior_pics_flag in an IDR slice
-// (7.3.3), as SCTE 138, 8.9 asks after Filler.
-func (c *avcConditioner) discardPriorPictures(nal []byte) []byte {
-	r := bitReader{data: unescape(nal), pos: 8}
-	for range 3 { // first_mb_in_slice, slice_type, pic_parameter_set_id
-		r.golomb()
-	}
-	r.read(int(c.sps.Log2MaxFrameNumMinus4) + 4)
-	if !c.sps.FrameMbsOnlyFlag {
-		r.read(1) // x264 codes no field pictures
-	}
-	r.golomb()
-	r.read(int(c.sps.Log2MaxPicOrderCntLsbMinus4) + 4)
-	if !c.sps.FrameMbsOnlyFlag {
-		r.golomb() // delta_pic_order_cnt_bottom
-	}
-	r.data[r.pos/8] |= 0x80 >> (r.pos % 8)
-	return escape(r.data)
+	return sent, c.sps.Unmarshal(sent)
 }

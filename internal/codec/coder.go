@@ -19,6 +19,17 @@ type VideoParams struct {
 	Bitrate ts.Bitrate // the most that a service uses on average; 0 for the codec's usual rate
 	// MaxSpliceDelay, if not 0, is that of another codec which shares the Gaps.
 	MaxSpliceDelay clock.Ticks
+	// Like, if not empty, is the headers of a random access point of someone
+	// else's stream, which the encoder is to match.
+	Like string
+	// Feed, if not zero, describes such a stream, whether or not it is matched.
+	Feed FeedParams
+}
+
+// FeedParams are what someone else's video asks of the multiplexer.
+type FeedParams struct {
+	Bitrate ts.Bitrate // over its busiest second
+	Reorder int
 }
 
 // PixelAspect returns the shape of one sample.
@@ -31,6 +42,11 @@ type AudioParams struct {
 	Codec    ID
 	Surround bool       // 5.1, not stereo
 	Bitrate  ts.Bitrate // 0 for the codec's usual rate
+
+	// The rest is for matching someone else's stream.
+	Mono       bool
+	SampleRate int        // 0 for that of cable
+	Near       ts.Bitrate // with no Bitrate, the rate is the next allowed above this
 }
 
 // SampleRate is the only one that cable allows (SCTE 54).
@@ -64,18 +80,18 @@ type VideoPlan struct {
 	SpliceDelay clock.Ticks
 	// MarksFiller is set if content is coded differently when it follows Filler.
 	MarksFiller bool
+	// Reorder is the number of frame periods from decoding a piece's first
+	// picture to presenting it. It is the same in every codec and in Filler,
+	// which keeps decoding times regular across a switch.
+	Reorder int
 }
-
-// Reorder is the number of frame periods from decoding a piece's first picture
-// to presenting it. It is the same in every codec and in Filler, which keeps
-// decoding times regular across a switch.
-const Reorder = 1
 
 // An AudioPlan is a Plan for sound.
 type AudioPlan struct {
 	Plan
 	Layout   string // libav's name for the channels: left, right, centre, LFE, then the surrounds
 	Channels int
+	Rate     int // samples per second
 	Samples  int // per channel, in one frame
 	Delay    int // samples by which the encoder delays its input
 	MaxFrame int // bytes
@@ -87,6 +103,9 @@ type Piece struct {
 	Count       int
 	Filler      bool
 	AfterFiller bool
+	// InOrder is set for pictures that are coded as they are shown, so that the
+	// piece can be left after any of them.
+	InOrder bool
 	// EndsStream is set if another codec may follow (ITU-T J.286).
 	EndsStream bool
 }
@@ -99,6 +118,7 @@ type Conditioner func(unit []byte, coded, shown int) ([]byte, error)
 type VideoCoder interface {
 	Plan(VideoParams) (VideoPlan, error)
 	Conditioner(VideoParams, VideoPlan, Piece) Conditioner
+	Matcher
 }
 
 // An AudioCoder makes pieces of sound between which a box can switch.
@@ -125,7 +145,7 @@ type rates struct{ least, usual, most ts.Bitrate }
 // newVideoPlan settles what all video codecs do alike. A stream may be sent at
 // nearly twice its rate, which lets it catch up after a switch.
 func newVideoPlan(p VideoParams, encoder string, allowed rates) (VideoPlan, error) {
-	rate := cmp.Or(p.Bitrate, allowed.usual)
+	rate := cmp.Or(p.Bitrate, min(max(allowed.usual, p.Feed.Bitrate), allowed.most))
 	if rate < allowed.least || rate > allowed.most {
 		return VideoPlan{}, &ParamError{"video.bitrate",
 			fmt.Sprintf("%s at %s needs a rate from %v to %v, not %v", Lookup(p.Codec).Name, p.Format.Name, allowed.least, allowed.most, rate)}
@@ -139,6 +159,7 @@ func newVideoPlan(p VideoParams, encoder string, allowed rates) (VideoPlan, erro
 			},
 		},
 		GOP:         gop,
+		Reorder:     max(p.Feed.Reorder, 1),
 		SpliceDelay: cmp.Or(p.MaxSpliceDelay, longestSpliceDelay),
 	}, nil
 }
@@ -154,9 +175,15 @@ func decimal[T ~int64](n T) string { return strconv.FormatInt(int64(n), 10) }
 
 // newAudioPlan settles what all audio codecs do alike. The rates are in kb/s.
 func newAudioPlan(p AudioParams, encoder string, samples, delay int, usual ts.Bitrate, allowed []ts.Bitrate) (AudioPlan, error) {
-	plan := AudioPlan{Layout: "stereo", Channels: 2, Samples: samples, Delay: delay}
+	plan := AudioPlan{Layout: "stereo", Channels: 2, Rate: cmp.Or(p.SampleRate, SampleRate), Samples: samples, Delay: delay}
 	if p.Surround {
 		plan.Layout, plan.Channels = "5.1(side)", 6
+	} else if p.Mono {
+		plan.Layout, plan.Channels = "mono", 1
+	}
+	if p.Near > 0 {
+		i, _ := slices.BinarySearch(allowed, p.Near*99/100/ts.Kbps)
+		usual = allowed[min(i, len(allowed)-1)]
 	}
 	rate := cmp.Or(p.Bitrate, usual*ts.Kbps)
 	if !slices.Contains(allowed, rate/ts.Kbps) || rate%ts.Kbps != 0 {
@@ -165,7 +192,7 @@ func newAudioPlan(p AudioParams, encoder string, samples, delay int, usual ts.Bi
 	}
 	plan.Plan = Plan{
 		Encoder: encoder, Options: map[string]string{"b": decimal(rate)}, Bitrate: rate,
-		Period: clock.FromSamples(int64(samples), SampleRate), Buffer: Buffer{Rate: 2 * ts.Mbps},
+		Period: clock.FromSamples(int64(samples), plan.Rate), Buffer: Buffer{Rate: 2 * ts.Mbps},
 	}
 	plan.MaxFrame = int(rate.Bytes(plan.Period))
 	return plan, nil

@@ -3,6 +3,7 @@ package codec
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/stb-sim/stb-sim/clock"
 )
@@ -12,6 +13,9 @@ type Ratio struct{ Num, Den int }
 
 // Float returns the value of r.
 func (r Ratio) Float() float64 { return float64(r.Num) / float64(r.Den) }
+
+// Period returns how long one frame lasts at the rate r.
+func (r Ratio) Period() clock.Ticks { return clock.Second * clock.Ticks(r.Den) / clock.Ticks(r.Num) }
 
 // Reduced returns r in its lowest terms.
 func (r Ratio) Reduced() Ratio {
@@ -32,9 +36,7 @@ type Format struct {
 }
 
 // Period returns how long one frame lasts. It is exact at every rate.
-func (f Format) Period() clock.Ticks {
-	return clock.Second * clock.Ticks(f.Rate.Den) / clock.Ticks(f.Rate.Num)
-}
+func (f Format) Period() clock.Ticks { return f.Rate.Period() }
 
 // SampleRate returns the luma samples per second at f's usual width, in whole
 // macroblocks.
@@ -57,8 +59,10 @@ func (f Format) HD() bool { return f.Height >= 720 }
 // (SCTE 43; 576 lines has those of 480).
 func (f Format) Widths() []int {
 	switch f.Height {
-	case 1080:
+	case 1080, 1088:
 		return []int{1920, 1440}
+	case 2160:
+		return []int{3840}
 	case 720:
 		return []int{1280}
 	}
@@ -85,6 +89,21 @@ func Formats() (formats []Format) {
 	add(1080, 'i', "25", "29.97", "30")
 	add(1080, 'p', progressive...)
 	return formats
+}
+
+// FormatOf describes someone else's pictures, which need not be in a format of
+// cable. A rate is taken as the usual one from which it differs only by rounding.
+func FormatOf(height int, interlaced bool, rate Ratio) Format {
+	for _, usual := range Formats() {
+		if (usual.Period() - rate.Period()).Abs() < rate.Period()/2500 {
+			rate = usual.Rate
+		}
+	}
+	scan, figure := 'p', strings.TrimRight(strings.TrimRight(fmt.Sprintf("%.3f", rate.Float()), "0"), ".")
+	if interlaced {
+		scan = 'i'
+	}
+	return Format{fmt.Sprintf("%d%c%s", height, scan, figure), height, interlaced, rate}
 }
 
 // FormatNamed returns the format with the given name.

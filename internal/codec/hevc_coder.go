@@ -1,6 +1,8 @@
 package codec
 
 import (
+	"cmp"
+	"encoding/hex"
 	"fmt"
 	"maps"
 
@@ -63,5 +65,36 @@ func (hevcCoder) Conditioner(p VideoParams, _ VideoPlan, piece Piece) Conditione
 			out = appendNAL(out, nal)
 		}
 		return out, nil
+	}
+}
+
+// Differs compares whole parameter sets (SCTE 138, 9.4.5). x265 writes its
+// own, so only a feed that was coded with the same settings can be matched.
+func (hevcCoder) Differs(feed, other []byte) *Obstacle {
+	find := func(unit []byte, kind h265.NALUType) []byte {
+		return findElement(unit, func(nal []byte) bool { return hevcType(nal) == kind })
+	}
+	if find(other, h265.NALUType_SPS_NUT) == nil {
+		return nil // the last ones still hold
+	}
+	return cmp.Or(
+		differingSet[h265.SPS]("SPS", find(feed, h265.NALUType_SPS_NUT), find(other, h265.NALUType_SPS_NUT)),
+		differ("VPS", hex.EncodeToString(find(feed, h265.NALUType_VPS_NUT)), hex.EncodeToString(find(other, h265.NALUType_VPS_NUT))),
+	)
+}
+
+func (hevcCoder) CanEnter(closed bool) bool { return closed }
+
+func (hevcCoder) Carrier(_ VideoParams, _ VideoPlan, piece Piece, _ int) Conditioner {
+	return func(unit []byte, coded, _ int) ([]byte, error) {
+		for nal := range elements(unit) {
+			if coded > 0 || !piece.AfterFiller {
+				break
+			}
+			if hevcType(nal) < h265.NALUType_VPS_NUT && len(nal) > 2 {
+				nal[2] |= 0x40 // no_output_of_prior_pics_flag
+			}
+		}
+		return unit, nil
 	}
 }

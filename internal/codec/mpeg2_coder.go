@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"maps"
@@ -10,6 +11,9 @@ import (
 )
 
 type mpeg2Coder struct{}
+
+// mainAtHigh is a profile_and_level_indication.
+const mainAtHigh = 0x44
 
 // mpeg2Level holds the limits of Main Profile at one level.
 type mpeg2Level struct {
@@ -41,7 +45,8 @@ var (
 func (mpeg2Coder) Plan(p VideoParams) (VideoPlan, error) {
 	// The level is that of the widest picture, so that it survives a change of width.
 	level := mainLevel
-	if p.Format.SampleRate() > level.samples {
+	like := readSequence([]byte(p.Like))
+	if p.Format.SampleRate() > level.samples || like.profileAndLevel == mainAtHigh {
 		level = highLevel
 	}
 	if p.Format.SampleRate() > level.samples || p.Format.Rate.Float() > 60 {
@@ -65,7 +70,7 @@ func (mpeg2Coder) Plan(p VideoParams) (VideoPlan, error) {
 		"profile": "4", "level": level.indication, "flags": "+cgop", "intra_vlc": "1", "bidir_refine": "0",
 		"sc_threshold": "1000000000", // closed GOPs need scene detection off
 	})
-	if p.Format.Interlaced {
+	if p.Like == "" && p.Format.Interlaced || p.Like != "" && !like.progressive {
 		plan.Options["flags"] += "+ildct" // field prediction too would double the time, for 1% of the bits
 	}
 	return plan, nil
@@ -74,14 +79,18 @@ func (mpeg2Coder) Plan(p VideoParams) (VideoPlan, error) {
 // Conditioner declares the buffer and peak rate that the multiplexer uses, in
 // place of the tighter ones that steered the encoder, and ends each piece with
 // the sequence_end_code of SCTE 138, 8.8 and 9.4.3.
-func (mpeg2Coder) Conditioner(_ VideoParams, plan VideoPlan, piece Piece) Conditioner {
+func (mpeg2Coder) Conditioner(p VideoParams, plan VideoPlan, piece Piece) Conditioner {
+	like := readSequence([]byte(p.Like))
 	return func(unit []byte, coded, _ int) ([]byte, error) {
-		if len(unit) > 12 && unit[3] == sequenceHeader {
+		if _, h, _ := bytes.Cut(unit, startCode); len(h) > 9 && h[0] == sequenceHeader {
+			if p.Like != "" {
+				h[4] = h[4]&0x0F | byte(like.aspect)<<4
+			}
 			rate, size := uint32((plan.Buffer.Rate+399)/400), uint32(plan.Buffer.Size/2048)
-			flags := binary.BigEndian.Uint32(unit[8:]) & 7
-			binary.BigEndian.PutUint32(unit[8:], rate<<14|1<<13|size<<3|flags)
+			flags := binary.BigEndian.Uint32(h[5:]) & 7
+			binary.BigEndian.PutUint32(h[5:], rate<<14|1<<13|size<<3|flags)
 		}
-		if coded == piece.Count-1 {
+		if coded == piece.Count-1 && !bytes.HasSuffix(unit, sequenceEndCode) {
 			unit = append(unit, sequenceEndCode...)
 		}
 		return unit, nil

@@ -9,8 +9,9 @@ import (
 // mpegAudio is Layer II in broadcasts. libav's decoder takes Layer III too.
 var mpegAudio = &Codec{
 	ID: "mp2", Name: "MPEG audio", Kind: Audio, Decoder: "mp2", StreamID: ts.AudioStream,
-	Labels: []Label{{Type: 0x03}, {Type: 0x04}},
-	audio:  stateless(mpegAudioSyntax{}),
+	Labels:     []Label{{Type: 0x03}, {Type: 0x04}},
+	audio:      stateless(mpegAudioSyntax{}),
+	AudioCoder: layer2Coder{},
 }
 
 // mpegAudioSyntax reads the header of ISO/IEC 11172-3, 2.4.1.3.
@@ -29,4 +30,20 @@ func (mpegAudioSyntax) frame(b []byte) frame {
 		size++
 	}
 	return frame{size: size}
+}
+
+// layer2Coder plans MPEG-1 Layer II, for the feeds of DVB broadcasters.
+type layer2Coder struct{ framed }
+
+func (layer2Coder) Plan(p AudioParams) (AudioPlan, error) {
+	if p.Surround {
+		return AudioPlan{}, &ParamError{"audio.channels", "MPEG audio has at most two channels"}
+	}
+	allowed := []ts.Bitrate{96, 112, 128, 160, 192, 224, 256, 320, 384}
+	if p.Mono {
+		allowed = allowed[:5]
+	}
+	plan, err := newAudioPlan(p, "mp2", 1152, 481, 192, allowed)
+	plan.Buffer.Size = 3584
+	return plan, err
 }

@@ -100,6 +100,16 @@ func (s *videoSplitter) cut(n int, emit func(Unit)) {
 
 func (s *videoSplitter) Flush(emit func(Unit)) { s.cut(len(s.buf), emit) }
 
+// Describe returns what the headers of a whole picture or audio frame say. An
+// audio frame must be of a codec that the head-end encodes.
+func (c *Codec) Describe(data []byte) Unit {
+	u := Unit{Data: data, RandomAccess: c.video == nil}
+	if c.video != nil {
+		c.video.describe(&u)
+	}
+	return u
+}
+
 // elements yields the rest of unit after each start code. A caller that stops
 // at the first slice never scans the picture itself.
 func elements(unit []byte) iter.Seq[[]byte] {

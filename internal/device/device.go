@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/avail"
+	"github.com/stb-sim/stb-sim/internal/cue"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
@@ -21,6 +23,11 @@ type Profile struct {
 	// takes Reload to change codec.
 	Reloads bool
 	Reload  clock.Ticks
+
+	DiskSeek   clock.Ticks
+	DiskFiller clock.Ticks // shown before each stored ad
+	Cues       avail.Rules
+	Heartbeat  clock.Ticks // the silence of the cue PIDs that raises an alarm
 }
 
 // Version is the newest format of profile files.
@@ -58,6 +65,9 @@ func Default() Profile {
 		Tune:         250 * clock.Millisecond,
 		RegisterLoad: 2 * clock.Millisecond,
 		Reload:       400 * clock.Millisecond,
+		DiskSeek:     20 * clock.Millisecond,
+		Cues:         avail.DefaultRules(),
+		Heartbeat:    600 * clock.Second, // ITU-T J.181, 7.3.1
 		Levels:       []signalling.Level{signalling.Level0, signalling.Level1},
 	}
 }
@@ -70,6 +80,11 @@ func (p *Profile) Settings() yamlfile.Fields {
 		"device.register_load": yamlfile.Into(&p.RegisterLoad, delay),
 		"device.levels":        p.readLevels,
 		"device.reload":        yamlfile.Into(&p.Reload, delay),
+		"device.disk_seek":     yamlfile.Into(&p.DiskSeek, delay),
+		"device.disk_filler":   yamlfile.Into(&p.DiskFiller, delay),
+		"device.break_types":   p.readBreakTypes,
+		"device.tier":          yamlfile.Into(&p.Cues.Tier, parseTier),
+		"device.heartbeat":     yamlfile.Into(&p.Heartbeat, func(text string) (clock.Ticks, error) { return typed.Duration(text, 0, 24*3600*clock.Second) }),
 		"device.decoder": yamlfile.Into(&p.Reloads, func(text string) (bool, error) {
 			kind, err := typed.OneOf(text, "dual", "reload")
 			return kind == "reload", err
@@ -87,6 +102,35 @@ func (p *Profile) readLevels(n yamlfile.Node) error {
 		p.Levels = append(p.Levels, 0)
 		return yamlfile.Into(&p.Levels[len(p.Levels)-1], typed.IntIn(signalling.Level0, signalling.Level1))(item)
 	})(n)
+}
+
+// readBreakTypes takes "0x30,0x34", "none" or a list.
+func (p *Profile) readBreakTypes(n yamlfile.Node) error {
+	p.Cues.Opens = nil
+	add := func(text string) (struct{}, error) {
+		for item := range strings.SplitSeq(text, ",") {
+			if strings.EqualFold(strings.TrimSpace(item), "none") {
+				continue
+			}
+			t, err := typed.Int[cue.SegmentationType](item, 0, 0xFF)
+			if _, opens := t.End(); err != nil || !opens {
+				return struct{}{}, fmt.Errorf("%s is not a segmentation_type_id that starts a segment, such as 0x34", typed.Quote(item))
+			}
+			p.Cues.Opens = append(p.Cues.Opens, t)
+		}
+		return struct{}{}, nil
+	}
+	if n.IsList() {
+		return yamlfile.Each(0x100, yamlfile.Into(new(struct{}), add))(n)
+	}
+	return yamlfile.Into(new(struct{}), add)(n)
+}
+
+func parseTier(text string) (uint16, error) {
+	if strings.EqualFold(strings.TrimSpace(text), "all") {
+		return cue.AllTiers, nil
+	}
+	return typed.Int[uint16](text, 0, cue.AllTiers)
 }
 
 func parseLevels(text string) (levels []signalling.Level, err error) {

@@ -22,9 +22,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/libav"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
-	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
-	"github.com/stb-sim/stb-sim/tuner"
 )
 
 func check(b *testing.B, err error) {
@@ -42,8 +40,8 @@ func BenchmarkBuild(b *testing.B) {
 		for _, video := range []string{"mpeg2", "avc", "hevc"} {
 			b.Run(from+"/"+video, func(b *testing.B) {
 				s := benchScenario(b, from == "file", video)
-				h, err := plan(b.Context(), s, piece.Cache{Dir: b.TempDir()})
-				check(b, err)
+				h := newHeadend(s)
+				check(b, h.plan(b.Context(), piece.Cache{Dir: b.TempDir()}))
 				commands := peerCommands(b, h)
 				var ours, peer time.Duration
 				for b.Loop() {
@@ -76,7 +74,7 @@ func coldBuild(b *testing.B, s *scenario.Scenario) error {
 		return err
 	}
 	defer h.Close()
-	return plant.Write(b.Context(), b.TempDir(), h.Manifest, func(rf ts.RF) tuner.Multiplex { return h.Open(rf) })
+	return plant.Write(b.Context(), b.TempDir(), h.Manifest, h.Files())
 }
 
 func benchScenario(b *testing.B, fromFiles bool, video string) *scenario.Scenario {

@@ -7,10 +7,12 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/headend/feed"
 	"github.com/stb-sim/stb-sim/internal/headend/media"
 	"github.com/stb-sim/stb-sim/internal/headend/studio"
 	"github.com/stb-sim/stb-sim/internal/libav"
 	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
 // A role is one programme or ad, and what plays it. Arrays are by codec.Kind.
@@ -24,21 +26,33 @@ type role struct {
 	media    [2]*media.File // nil where the stream is generated or carried
 	coded    *media.Coded
 	loudness loudness
+
+	// A programme from a capture has a feed. Its pictures and sound are carried,
+	// or else re-encoded with the picture types that they had.
+	feed    *feed.Feed
+	carried bool
+	types   []libav.PictureType
 }
 
 // loops reports whether the role starts again when its file ends. An ad is
 // padded instead (SCTE 138, A.4.2).
 func (r *role) loops() bool { return r.ad == "" }
 
+// dvbAudioBuffer is the size that ETSI TS 101 154 gives AC-3, whose frames may be
+// larger there than on cable.
+const dvbAudioBuffer = 5696
+
 // A casting finds the pictures and sound for every role.
 type casting struct {
-	scenario *scenario.Scenario
-	audio    codec.AudioPlan
-	roles    []*role
-	known    map[roleKey]*role
-	looks    map[[2]string]int
-	probed   map[probeKey]*media.File
-	coded    map[string]*media.Coded // by path, if the audio is carried
+	scenario  *scenario.Scenario
+	audio     codec.AudioPlan
+	roles     []*role
+	known     map[roleKey]*role
+	looks     map[[2]string]int
+	probed    map[probeKey]*media.File
+	coded     map[string]*media.Coded // by path, if the audio is carried
+	feeds     map[int]*feed.Feed
+	reference *float64 // the programme's loudness, for stored ads
 }
 
 type roleKey struct {
@@ -52,20 +66,34 @@ type roleKey struct {
 type probeKey struct {
 	path   string
 	wanted [2]bool
+	pids   [2]ts.PID
 }
 
-func newCasting(s *scenario.Scenario) (c *casting, err error) {
-	c = &casting{scenario: s, known: map[roleKey]*role{}, looks: map[[2]string]int{}, probed: map[probeKey]*media.File{}}
+func newCasting(s *scenario.Scenario, feeds map[int]*feed.Feed) (c *casting, err error) {
+	c = &casting{scenario: s, feeds: feeds, known: map[roleKey]*role{}, looks: map[[2]string]int{}, probed: map[probeKey]*media.File{}}
 	if coder := codec.Lookup(s.Audio.Codec).AudioCoder; coder == nil {
 		err = c.loadCoded()
 	} else if c.audio, err = coder.Plan(s.Audio); err == nil && s.AudioFiller != nil {
 		err = s.AudioFiller.Errorf("the head-end makes its own %s Filler; remove audio.filler", s.Audio.Codec)
+	}
+	for _, channel := range s.Channels {
+		if f := feeds[channel.Number]; f != nil && !channel.Capture.Reencode {
+			// Two of its frames must fit, however its own multiplex did it.
+			c.audio.MaxFrame, c.audio.Bitrate = max(c.audio.MaxFrame, f.MaxFrame), max(c.audio.Bitrate, f.Audio.Near)
+			c.audio.Buffer.Size = max(c.audio.Buffer.Size, min(2*(f.MaxFrame+audioHeader), dvbAudioBuffer))
+		}
 	}
 	return c, err
 }
 
 func (c *casting) programme(channel scenario.Channel, pictures int) (*role, error) {
 	r := &role{channel: channel.Number, has: [2]bool{true, true}, video: c.scenario.Video}
+	if r.feed = c.feeds[channel.Number]; r.feed != nil {
+		r.carried, channel.Media = !channel.Capture.Reencode, channel.Capture.File
+		if !r.carried && r.feed.Video.Format.Period() == r.video.Format.Period() {
+			r.types = r.feed.Types()
+		}
+	}
 	return c.cast(r, channel.Content, fmt.Sprintf("Channel %d", channel.Number), channel.Name, pictures)
 }
 
@@ -102,9 +130,12 @@ func (c *casting) open(r *role) error {
 		if f == nil {
 			continue
 		}
-		key := probeKey{f.Path, [2]bool{decoded[codec.Video] == f, decoded[codec.Audio] == f}}
+		key := probeKey{path: f.Path, wanted: [2]bool{decoded[codec.Video] == f, decoded[codec.Audio] == f}}
+		if r.feed != nil {
+			key.pids = [2]ts.PID{r.feed.Streams[codec.Video].PID, r.feed.Streams[codec.Audio].PID}
+		}
 		if c.probed[key] == nil {
-			probed, err := media.Probe(f.Path, key.wanted, c.scenario.Duration)
+			probed, err := media.Probe(f.Path, key.wanted, key.pids, c.scenario.Duration)
 			if err != nil {
 				return fileError(f, err)
 			}
@@ -138,6 +169,9 @@ func (c *casting) fingerprint(r *role, kind codec.Kind) string {
 		return fmt.Sprint(r.coded.Digest, len(r.coded.Frames), r.loops(), filler)
 	}
 	gain := [...]float64{codec.Audio: r.loudness.gain}[kind]
+	if r.feed != nil {
+		return fmt.Sprint(r.media[kind].Digest, r.feed.Program, r.carried, len(r.types) > 0)
+	}
 	if f := r.media[kind]; f != nil && (kind == codec.Audio || f.Has(kind)) {
 		return fmt.Sprint(f.Digest, int64(f.Length), r.loops(), gain)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/headend/feed"
 	"github.com/stb-sim/stb-sim/internal/headend/mux"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
@@ -18,9 +19,12 @@ const (
 	// tablesFirst is the quiet start of a multiplex, in which a receiver gets
 	// the tables and a PCR.
 	tablesFirst = 20 * clock.Millisecond
-	// origin is when the first picture is presented. It leaves room after
+	// usualOrigin is when the first picture is presented. It leaves room after
 	// tablesFirst for the longest splice delay and reordering.
-	origin = 400 * clock.Millisecond
+	usualOrigin = 400 * clock.Millisecond
+	// A capture's encoder may have counted on a second of buffer.
+	captureLead   = clock.Second
+	captureOrigin = usualOrigin + captureLead
 	// audioMargin is the least by which a frame that borders a switch point
 	// arrives ahead of its presentation.
 	audioMargin = 8 * clock.Millisecond
@@ -41,10 +45,16 @@ type grid struct {
 	audio       codec.AudioPlan
 	filler, gap clock.Ticks
 	pictures    int
+	// origin is when the first picture is presented, and phase how long after
+	// that the first audio frame is.
+	origin, phase clock.Ticks
 }
 
-func newGrid(s *scenario.Scenario, audio codec.AudioPlan) (g grid, err error) {
-	g = grid{videos: map[codec.VideoParams]codec.VideoPlan{s.Video: {}}, audio: audio, filler: s.Filler, gap: s.Gap}
+func newGrid(s *scenario.Scenario, audio codec.AudioPlan, feeds map[int]*feed.Feed) (g grid, err error) {
+	g = grid{videos: map[codec.VideoParams]codec.VideoPlan{s.Video: {}}, audio: audio, filler: s.Filler, gap: s.Gap, origin: usualOrigin}
+	if i := slices.IndexFunc(s.Channels, func(c scenario.Channel) bool { return feeds[c.Number] != nil }); i >= 0 {
+		g.origin, g.phase = captureOrigin, audioPhase(feeds[s.Channels[i].Number], audio.Period)
+	}
 	for ad := range s.Ads() {
 		filler := ad.Video
 		filler.Width = s.Video.Width
@@ -74,7 +84,7 @@ func (g grid) period(kind codec.Kind) clock.Ticks {
 
 // time returns when picture or audio frame n is presented.
 func (g grid) time(kind codec.Kind, n int) clock.Ticks {
-	return origin + clock.Ticks(n)*g.period(kind)
+	return g.origin + [...]clock.Ticks{codec.Audio: g.phase}[kind] + clock.Ticks(n)*g.period(kind)
 }
 
 // end returns the length of every multiplex.
@@ -84,7 +94,7 @@ func (g grid) end() clock.Ticks { return g.time(codec.Video, g.pictures) }
 // absolute grid keeps the mismatch within half a frame (SCTE 138, 8.2), however
 // many breaks have gone before.
 func (g grid) cut(n int) [2]int {
-	return [2]int{n, (clock.Ticks(n) * g.video.Period).Count(g.audio.Period)}
+	return [2]int{n, (clock.Ticks(n)*g.video.Period - g.phase).Count(g.audio.Period)}
 }
 
 // audioSendTime returns the least time in which one audio frame can be sent.
@@ -117,7 +127,7 @@ func (g grid) checkGap() error {
 // last units before a Gap arrive well before the Gap opens.
 func (g grid) lead(kind codec.Kind) clock.Ticks {
 	if kind == codec.Video {
-		return g.video.SpliceDelay + g.gap + 150*clock.Millisecond
+		return g.video.SpliceDelay + g.gap + 150*clock.Millisecond + g.origin - usualOrigin
 	}
 	return max(80*clock.Millisecond, g.audioGapLead()+g.audioSendTime())
 }
@@ -141,7 +151,7 @@ type junction struct {
 func (g grid) junctionAt(n int, level signalling.Level) *junction {
 	j := &junction{level: level, out: g.cut(n), in: g.cut(n)}
 	nextSound := g.time(codec.Audio, j.out[codec.Audio])
-	headStart := codec.Reorder*g.video.Period + g.video.SpliceDelay
+	headStart := clock.Ticks(g.video.Reorder)*g.video.Period + g.video.SpliceDelay
 	j.videoIn = g.time(codec.Video, n) - headStart
 	j.videoOut = j.videoIn
 	if level == signalling.Level1 {

@@ -16,6 +16,7 @@ import (
 	"sync"
 
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/headend/feed"
 	"github.com/stb-sim/stb-sim/internal/headend/mux"
 	"github.com/stb-sim/stb-sim/internal/headend/piece"
 	"github.com/stb-sim/stb-sim/internal/plant"
@@ -35,23 +36,29 @@ type Headend struct {
 	Manifest plant.Manifest
 	Warnings []string
 	Media    []Usage
+	Stock    *Stock // nil if the scenario has no stored ads
 
 	scenario    *scenario.Scenario
 	cast        *casting
 	grid        grid
 	multiplexes []*multiplex
+	feeds       map[int]*feed.Feed // by channel number
 	pieces      map[recipe]*piece.Piece
 }
 
 // New plans and encodes a scenario, and proves that it can be multiplexed.
 // Close the result to release its pieces.
 func New(ctx context.Context, s *scenario.Scenario, opts Options) (*Headend, error) {
-	h, err := plan(ctx, s, opts.Cache)
-	if err != nil {
-		return nil, err
+	h := newHeadend(s)
+	err := h.plan(ctx, opts.Cache)
+	if err == nil {
+		err = h.encode(ctx, opts)
 	}
-	if err = h.encode(ctx, opts); err == nil {
+	if err == nil {
 		err = h.verify(ctx)
+	}
+	if err == nil && len(s.Stored) > 0 {
+		err = h.addStock(ctx, opts)
 	}
 	if err != nil {
 		h.Close()
@@ -60,23 +67,35 @@ func New(ctx context.Context, s *scenario.Scenario, opts Options) (*Headend, err
 	return h, nil
 }
 
+func newHeadend(s *scenario.Scenario) *Headend {
+	return &Headend{scenario: s, feeds: map[int]*feed.Feed{}, pieces: map[recipe]*piece.Piece{}}
+}
+
+func (h *Headend) makeGrid() (err error) {
+	if h.cast, err = newCasting(h.scenario, h.feeds); err == nil {
+		h.grid, err = newGrid(h.scenario, h.cast.audio, h.feeds)
+	}
+	return h.scenario.Blame(err)
+}
+
 // plan does all that needs no encoding, so that a mistake is reported at once.
-func plan(ctx context.Context, s *scenario.Scenario, cache piece.Cache) (*Headend, error) {
-	cast, err := newCasting(s)
-	if err != nil {
-		return nil, s.Blame(err)
+func (h *Headend) plan(ctx context.Context, cache piece.Cache) (err error) {
+	s := h.scenario
+	if err = h.openCaptures(ctx, cache.Dir); err == nil {
+		err = h.makeGrid()
 	}
-	g, err := newGrid(s, cast.audio)
-	if err != nil {
-		return nil, s.Blame(err)
+	for i := 0; err == nil && i < len(s.Channels); i++ {
+		err = h.cuedBreaks(&s.Channels[i])
 	}
-	h := &Headend{scenario: s, cast: cast, grid: g, pieces: map[recipe]*piece.Piece{}}
-	if err := h.layOut(cast); err != nil {
-		return nil, err
+	if err != nil {
+		return err
+	}
+	if err := h.layOut(h.cast); err != nil {
+		return err
 	}
 	for _, m := range h.multiplexes {
 		if err := h.checkCapacity(m); err != nil {
-			return nil, err
+			return err
 		}
 		h.Manifest.Multiplexes = append(h.Manifest.Multiplexes, plant.Multiplex{RF: m.rf, File: fmt.Sprintf("rf%d.ts", m.rf), Rate: m.rate})
 	}
@@ -89,8 +108,28 @@ func plan(ctx context.Context, s *scenario.Scenario, cache piece.Cache) (*Headen
 			h.warnf("RF %d is listed under multiplexes, but carries nothing", rf)
 		}
 	}
-	h.Media, err = cast.measure(ctx, cache)
-	return h, err
+	h.Media, err = h.cast.measure(ctx, cache)
+	for i, u := range h.Media {
+		if u.role.carried {
+			h.Media[i].Changes = h.recutChanges(u.role)
+		}
+	}
+	return err
+}
+
+// recipes yields the recipe of every run, once each.
+func (h *Headend) recipes(yield func(recipe) bool) {
+	seen := map[recipe]bool{}
+	for _, m := range h.multiplexes {
+		for _, t := range m.tracks {
+			for _, r := range t.runs {
+				if !seen[r.recipe] && !yield(r.recipe) {
+					return
+				}
+				seen[r.recipe] = true
+			}
+		}
+	}
 }
 
 func (h *Headend) warnf(format string, args ...any) {
@@ -123,13 +162,19 @@ func (h *Headend) Open(rf ts.RF) *mux.Mux {
 	for _, t := range m.tracks {
 		streams = append(streams, mux.Stream{PID: t.pid, PCR: t.pcr, Timebase: t.timebase, Buffer: t.plan.Buffer, Next: h.units(m, t)})
 	}
-	return mux.New(m.rate, h.grid.end(), streams)
+	return mux.New(m.rate, m.length, streams)
 }
 
 // Close releases the pieces.
 func (h *Headend) Close() {
 	for _, p := range h.pieces {
 		_ = p.Close() // it was only read
+	}
+	for _, f := range h.feeds {
+		f.Close()
+	}
+	if h.Stock != nil {
+		h.Stock.Close()
 	}
 }
 

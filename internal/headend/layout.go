@@ -34,6 +34,7 @@ const (
 type multiplex struct {
 	rf       ts.RF
 	rate     ts.Bitrate
+	length   clock.Ticks
 	clock    clock.Base // as each channel begins
 	services []*service
 	tracks   []*track
@@ -45,7 +46,7 @@ type carrier struct {
 	multiplex      *multiplex
 	trigger        ts.PID
 	pcr            ts.PID // 0 if each service has its own
-	cue            ts.PID // 0 unless the channel changes codec
+	cue            ts.PID // 0 if the channel has no breaks
 	timebase       mux.Timebase
 	messages, cues []message
 }
@@ -76,7 +77,6 @@ type lineup struct {
 	*Headend
 	channel   scenario.Channel
 	programme *role
-	mixed     bool // some ad has another codec
 	primary   *service
 	carriers  map[ts.RF]*carrier
 	insertion map[berth]*service
@@ -96,7 +96,6 @@ func (h *Headend) layOut(cast *casting) (err error) {
 	var lineups []*lineup
 	for _, c := range h.scenario.Channels { // first, so that Primary Channels get the low numbers
 		l := &lineup{Headend: h, channel: c, carriers: map[ts.RF]*carrier{}, insertion: map[berth]*service{}}
-		l.mixed = slices.ContainsFunc(c.Breaks, func(b scenario.Break) bool { return slices.ContainsFunc(b.Sets, l.mixes) })
 		l.primary = l.addService(c.RF, [2]bool{true, true}, h.scenario.Video)
 		if l.programme, err = cast.programme(c, h.grid.pictures); err != nil {
 			return err
@@ -122,7 +121,7 @@ func (h *Headend) multiplex(rf ts.RF) *multiplex {
 	if !h.scenario.ClockLocked {
 		start = start.Add(clock.Ticks(len(h.multiplexes)) * clockSpacing)
 	}
-	m := &multiplex{rf: rf, rate: h.scenario.Rate(rf), clock: clock.BaseAt(start, 0)}
+	m := &multiplex{rf: rf, rate: h.scenario.Rate(rf), length: h.grid.end(), clock: clock.BaseAt(start, 0)}
 	h.multiplexes = append(h.multiplexes, m)
 	return m
 }
@@ -187,7 +186,7 @@ func (l *lineup) addCarrier(m *multiplex, s *service) {
 	if l.scenario.CommonPCR {
 		s.pcr = s.pid(pcrOffset)
 	}
-	if l.mixed {
+	if len(l.channel.Breaks) > 0 {
 		s.cue = s.pid(cueOffset)
 	}
 	// The clock jumps between the last old picture and the first new one, in

@@ -1,6 +1,9 @@
 package headend
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/headend/mux"
@@ -83,8 +86,11 @@ func (s *scheduler) schedule(l *lineup) error {
 		}
 		last, since = final, final.in
 	}
+	for _, rf := range slices.Sorted(maps.Keys(l.carriers)) {
+		l.carriers[rf].sendHeartbeats(g.end())
+	}
 	// The last audio frame ends inside the multiplex.
-	resume([2]int{g.pictures, int((g.end() - origin) / g.audio.Period)}, nil)
+	resume([2]int{g.pictures, int((g.end() - g.time(codec.Audio, 0)) / g.audio.Period)}, nil)
 	return nil
 }
 
@@ -120,7 +126,9 @@ func (s *scheduler) scheduleBreak(l *lineup, b scenario.Break, junctions []*junc
 	}
 	for i, set := range b.Sets {
 		services, err := l.servicesFor(set.Ads)
-		if err == nil {
+		if err == nil && l.programme.feed != nil && !set.OwnDefault {
+			l.primary.add(l, set.Default, l.programme, junctions[i].in, junctions[i], junctions[i+1])
+		} else if err == nil {
 			err = s.carry(l, l.primary, set.Default, junctions[i], junctions[i+1])
 		}
 		for a := 0; err == nil && a < len(set.Ads); a++ {
@@ -137,23 +145,27 @@ func (s *scheduler) scheduleBreak(l *lineup, b scenario.Break, junctions []*junc
 	return nil
 }
 
-// carry puts an ad on a service, between Filler at Level 0.
+// carry puts an ad on a service.
 func (s *scheduler) carry(l *lineup, on *service, ad scenario.Ad, enter, leave *junction) error {
 	footage, err := s.cast.ad(l.channel, ad, leave.out[codec.Video]-enter.in[codec.Video])
-	if err != nil {
-		return err
+	if err == nil {
+		on.add(l, ad, footage, [2]int{}, enter, leave)
 	}
+	return err
+}
+
+// add puts footage, from one of its cuts on, in an ad's place: between Filler at Level 0.
+func (s *service) add(l *lineup, ad scenario.Ad, footage *role, from [2]int, enter, leave *junction) {
 	// Filler has the channel's width, in the service's codec.
 	filler := ad.Video
 	filler.Width = l.scenario.Video.Width
-	for kind, t := range on.tracks {
+	for kind, t := range s.tracks {
 		if ad.Has[kind] {
 			t.addFiller(filler, enter)
-			t.addContent(footage, ad.Video, 0, [2]int{enter.in[kind], leave.out[kind]}, enter, leave)
+			t.addContent(footage, ad.Video, from[kind], [2]int{enter.in[kind], leave.out[kind]}, enter, leave)
 			t.addFiller(filler, leave)
 		}
 	}
-	return nil
 }
 
 // addFiller adds a junction's Filler, unless it has none or the ad before

@@ -18,9 +18,6 @@ const (
 	criteriaPeriod = 250 * clock.Millisecond
 	triggerNotice  = 800 * clock.Millisecond
 	triggerPeriod  = 150 * clock.Millisecond
-	// ITU-T J.181, 7.1 asks for four seconds.
-	cueNotice = 5 * clock.Second
-	cuePeriod = clock.Second
 	// No message is sent this close to a jump of the clock, so that it is plain
 	// which clock its times are in.
 	jumpClearance = 60 * clock.Millisecond
@@ -51,13 +48,18 @@ type breakSignals struct {
 func (b *breakSignals) addSet(set scenario.Set, services []*service) error {
 	i := len(b.criteria)
 	c := signalling.Criteria{Header: b.header(i)}
+	for end, j := range b.junctions[i : i+2] {
+		for _, kind := range kinds {
+			c.Leads[end][kind] = b.grid.time(kind, j.out[kind]) - j.at[kind]
+		}
+	}
 	for a, s := range services {
 		component := func(kind codec.Kind) signalling.Component {
 			return signalling.Component{Type: s.pmt.Streams[kind].Type, PID: s.tracks[kind].pid}
 		}
 		c.Members = append(c.Members, signalling.Member{
 			Name: set.Ads[a].Name, Rule: set.Ads[a].Rule,
-			RF: s.multiplex.rf, Program: s.program, PCR: s.pmt.PCR, Trigger: s.trigger,
+			RF: s.multiplex.rf, Program: s.program, PCR: s.pmt.PCR, Trigger: s.trigger, Cue: s.cue,
 			Video: component(codec.Video), Audio: component(codec.Audio),
 		})
 		b.include(s.carrier)
@@ -95,6 +97,7 @@ func (b *breakSignals) send() {
 					func(base clock.Base) []byte { return ts.PrivatePES(b.criteriaFor(i, c.multiplex.rf, base).Section()) })
 			}
 		}
+		b.sendCues(c)
 		for n, change := range b.changes {
 			if point := b.junctions[change.junction].videoOut; !slices.Contains(b.changes[:n], change) {
 				c.repeat(&c.cues, clock.Span{From: max(point-cueNotice, tablesFirst), To: point}, cuePeriod,
@@ -136,7 +139,7 @@ func (b *breakSignals) trigger(i int, base clock.Base) signalling.Trigger {
 // announce makes the command of ITU-T J.286, 5.3.1.2. Its event is one junction.
 func (b *breakSignals) announce(change typeChange) cue.StreamTypeChange {
 	s := change.to
-	command := cue.StreamTypeChange{EventID: b.id<<8 | uint32(change.junction), Program: s.program, PCR: s.pmt.PCR}
+	command := cue.StreamTypeChange{EventID: b.id<<8 | 0x80 | uint32(change.junction), Program: s.program, PCR: s.pmt.PCR}
 	for kind, t := range s.tracks {
 		rate := [...]ts.Bitrate{t.plan.Buffer.Rate, t.plan.Bitrate}[kind] // as the stream's own headers have it
 		command.Streams = append(command.Streams, cue.NextStream{Type: s.pmt.Streams[kind].Type, PID: t.pid, Bitrate: rate, Buffer: t.plan.Buffer.Size})

@@ -26,8 +26,8 @@ const (
 
 // A Usage says what was done to one programme or ad, and how loud it is.
 type Usage struct {
-	Channel int      `json:"channel"`
-	Ad      *string  `json:"ad"` // nil for the programme
+	Channel int      `json:"channel"` // 0 for a stored ad
+	Ad      *string  `json:"ad"`      // nil for the programme
 	Files   []string `json:"files"`
 	Changes []string `json:"changes"`
 	// Loudness is by ITU-R BS.1770, before any gain; nil for silence and for
@@ -35,6 +35,8 @@ type Usage struct {
 	Loudness *float64 `json:"loudness_lufs"`
 	Relative *float64 `json:"relative_lu"`
 	Gain     float64  `json:"gain_db"`
+
+	role *role
 }
 
 type loudness struct {
@@ -69,8 +71,11 @@ func (c *casting) measure(ctx context.Context, cache piece.Cache) (usages []Usag
 		return nil, err
 	}
 	for _, r := range c.roles {
-		programme := c.roles[slices.IndexFunc(c.roles, func(o *role) bool { return o.channel == r.channel })]
-		usages = append(usages, c.use(r, programme.loudness.LUFS))
+		programme := cmp.Or(c.reference, new(libav.Silence))
+		if i := slices.IndexFunc(c.roles, func(o *role) bool { return o.channel == r.channel && o.ad == "" }); i >= 0 {
+			programme = &c.roles[i].loudness.LUFS
+		}
+		usages = append(usages, c.use(r, *programme))
 	}
 	slices.SortStableFunc(usages, func(a, b Usage) int { return a.Channel - b.Channel })
 	return usages, nil
@@ -78,7 +83,7 @@ func (c *casting) measure(ctx context.Context, cache piece.Cache) (usages []Usag
 
 // listen measures one role, or finds that in the cache.
 func (c *casting) listen(ctx context.Context, cache piece.Cache, r *role) (err error) {
-	samples := min(r.length(), maxMeasured).Samples(codec.SampleRate)
+	samples := min(r.length(), maxMeasured).Samples(c.audio.Rate)
 	key := keyOf("loudness", samples, c.audio.Layout, r.video.Format, c.fingerprint(r, codec.Audio))
 	p := cache.Open(key)
 	if p == nil {
@@ -110,7 +115,7 @@ func (c *casting) listen(ctx context.Context, cache piece.Cache, r *role) (err e
 // use settles a role's gain, and describes it.
 func (c *casting) use(r *role, programme float64) Usage {
 	tenths := func(x float64) float64 { return math.Round(x*10)/10 + 0 }
-	u := Usage{Channel: r.channel, Files: []string{}, Changes: c.changes(r)}
+	u := Usage{role: r, Channel: r.channel, Files: []string{}, Changes: c.changes(r)}
 	for _, f := range r.files {
 		if f != nil && !slices.Contains(u.Files, f.Name) {
 			u.Files = append(u.Files, f.Name)
@@ -139,6 +144,9 @@ func (c *casting) use(r *role, programme float64) Usage {
 func (c *casting) changes(r *role) []string {
 	changes, video, audio := []string{}, r.media[codec.Video], r.media[codec.Audio]
 	fitted := func(f *media.File) []string { return f.LengthChanges(r.video.Format, r.clip.Frames, r.loops()) }
+	if len(r.types) > 0 {
+		changes = append(changes, "re-encoded with the picture types that it had")
+	}
 	if video != nil {
 		changes = append(changes, video.PictureChanges(r.video)...)
 	}

@@ -42,7 +42,7 @@ type windows struct {
 // decode returns when unit n of the grid is decoded.
 func (w windows) decode(kind codec.Kind, n int) clock.Ticks {
 	if kind == codec.Video {
-		n -= codec.Reorder
+		n -= w.video.Reorder
 	}
 	return w.time(kind, n)
 }
@@ -55,7 +55,7 @@ func (w windows) unit(r run, p *piece.Piece, i int) mux.Unit {
 		Opening: ts.Marks{RandomAccess: from.Key, Priority: from.Key && r.Kind == codec.Video},
 		Release: max(decode-w.lead(r.Kind), tablesFirst), Due: decode - decodeMargin, Decode: decode,
 	}
-	if r.Filler {
+	if r.Filler && r.enter != nil {
 		w.fill(&u, r, i)
 	} else {
 		w.border(&u, r, i)

@@ -8,6 +8,7 @@ import "C"
 
 import (
 	"encoding/binary"
+	"strings"
 	"unsafe"
 )
 
@@ -41,6 +42,17 @@ func (f *Frame) Colour() Colour {
 	}
 	return colour
 }
+
+// Samples420 is the sample format that the encoders take: 8 bits, 4:2:0.
+const Samples420 = "yuv420p"
+
+// SampleFormat names the depth and chroma format of a picture, whatever its range.
+func (f *Frame) SampleFormat() string {
+	return strings.Replace(f.av.PixelFormat().String(), "yuvj", "yuv", 1)
+}
+
+// ChannelCount returns how many channels a run of samples has.
+func (f *Frame) ChannelCount() int { return int(f.c().ch_layout.nb_channels) }
 
 // TopFieldFirst reports the field order of an interlaced picture.
 func (f *Frame) TopFieldFirst() bool { return f.c().top_field_first != 0 }

@@ -97,29 +97,29 @@ func NewAudioEncoder(plan codec.AudioPlan, emit func(Packet) error) (*Encoder, e
 	}
 	format := c.SampleFormats()[0]
 	if format != astiav.SampleFormatFltp {
-		format = astiav.SampleFormatS32
 		for range plan.Channels {
 			e.sound = append(e.sound, make([]float32, plan.Samples))
 		}
 	}
 	e.frame.Free()
-	e.frame, e.step = newSoundFrame(plan.Layout, format, plan.Samples), plan.Samples
+	e.frame, e.step = newSoundFrame(plan, format, plan.Samples), plan.Samples
 	e.ctx.SetChannelLayout(layouts[plan.Layout])
 	e.ctx.SetSampleFormat(format)
-	e.ctx.SetSampleRate(codec.SampleRate)
-	e.ctx.SetTimeBase(astiav.NewRational(1, codec.SampleRate))
+	e.ctx.SetSampleRate(plan.Rate)
+	e.ctx.SetTimeBase(astiav.NewRational(1, plan.Rate))
 	return e.start(c, plan.Options)
 }
 
 var layouts = map[string]astiav.ChannelLayout{
-	"stereo": astiav.ChannelLayoutStereo, "5.1(side)": astiav.ChannelLayout5Point1, "5.1": astiav.ChannelLayout5Point1Back,
+	"mono": astiav.ChannelLayoutMono, "stereo": astiav.ChannelLayoutStereo,
+	"5.1(side)": astiav.ChannelLayout5Point1, "5.1": astiav.ChannelLayout5Point1Back,
 }
 
-func newSoundFrame(layout string, format astiav.SampleFormat, samples int) *Frame {
+func newSoundFrame(plan codec.AudioPlan, format astiav.SampleFormat, samples int) *Frame {
 	f := newFrame()
-	f.av.SetChannelLayout(layouts[layout])
+	f.av.SetChannelLayout(layouts[plan.Layout])
 	f.av.SetSampleFormat(format)
-	f.av.SetSampleRate(codec.SampleRate)
+	f.av.SetSampleRate(plan.Rate)
 	f.av.SetNbSamples(samples)
 	return f
 }

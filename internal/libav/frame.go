@@ -11,6 +11,7 @@ import "C"
 import (
 	"bytes"
 	"crypto/md5"
+	"errors"
 	"math"
 	"unsafe"
 
@@ -76,6 +77,19 @@ type Plane struct {
 
 // Row returns the bytes of one line.
 func (p Plane) Row(y int) []byte { return p.Pix[y*p.Stride:][:p.Width] }
+
+// CopyPlanes copies a picture into another of its size.
+func CopyPlanes(to, from []Plane) error {
+	for i, p := range to {
+		if len(from) != len(to) || from[i].Width != p.Width || from[i].Height != p.Height {
+			return errors.New("its pictures change size")
+		}
+		for y := range p.Height {
+			copy(p.Row(y), from[i].Row(y))
+		}
+	}
+	return nil
+}
 
 // PaintBlack fills the planes of an 8-bit picture with video black.
 func PaintBlack(planes []Plane) {
@@ -164,10 +178,18 @@ func (f *Frame) Channels() [][]float32 {
 
 // setInterleaved fills a sound frame of interleaved 32-bit integers.
 func (f *Frame) setInterleaved(channels [][]float32) {
-	out := unsafe.Slice((*int32)(unsafe.Pointer(f.c().data[0])), len(channels)*len(channels[0]))
+	if data := unsafe.Pointer(f.c().data[0]); f.av.SampleFormat() == astiav.SampleFormatS16 {
+		interleave((*int16)(data), channels, math.MaxInt16)
+	} else {
+		interleave((*int32)(data), channels, math.MaxInt32)
+	}
+}
+
+func interleave[T int16 | int32](into *T, channels [][]float32, fullScale float64) {
+	out := unsafe.Slice(into, len(channels)*len(channels[0]))
 	for c, samples := range channels {
 		for i, s := range samples {
-			out[i*len(channels)+c] = int32(float64(min(max(s, -1), 1)) * math.MaxInt32)
+			out[i*len(channels)+c] = T(float64(min(max(s, -1), 1)) * fullScale)
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
 // ErrNoStream means that a file has no video, or no audio.
@@ -39,8 +40,9 @@ type Input struct {
 var tickBase = astiav.NewRational(1, int(clock.Second))
 
 // OpenInput opens a local file. libav is allowed no protocol of its own, so
-// neither the name nor a playlist inside can make it open anything else.
-func OpenInput(path string, kind codec.Kind) (_ *Input, err error) {
+// neither the name nor a playlist inside can make it open anything else. A pid
+// other than 0 chooses among the streams of a transport stream.
+func OpenInput(path string, kind codec.Kind, pid ts.PID) (_ *Input, err error) {
 	if path, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
@@ -68,14 +70,14 @@ func OpenInput(path string, kind codec.Kind) (_ *Input, err error) {
 	if err := format.FindStreamInfo(nil); err != nil {
 		return nil, fmt.Errorf("libav cannot find its streams: %w", err)
 	}
-	return in, in.choose(kind)
+	return in, in.choose(kind, pid)
 }
 
-func (in *Input) choose(kind codec.Kind) error {
+func (in *Input) choose(kind codec.Kind, pid ts.PID) error {
 	want, err := [...]astiav.MediaType{astiav.MediaTypeVideo, astiav.MediaTypeAudio}[kind], ErrNoStream
 	for _, s := range in.format.Streams() {
 		p := s.CodecParameters()
-		if p.MediaType() != want {
+		if p.MediaType() != want || pid != 0 && s.ID() != int(pid) {
 			continue
 		}
 		decoder := astiav.FindDecoder(p.CodecID())

@@ -35,7 +35,13 @@ type Manifest struct {
 	Channels    []Channel
 	Households  []decision.Household
 	Trigger     signalling.TriggerMode // that boxes obey
+	// Stored is what is on the boxes' disks, and StoredFiller the file of its Filler.
+	Stored       []StoredAd
+	StoredFiller string
 }
+
+// A StoredAd is a transport stream of one program, in the channels' format.
+type StoredAd struct{ Name, Rule, File string }
 
 // A Multiplex is one transport stream file.
 type Multiplex struct {
@@ -64,7 +70,11 @@ func Load(dir string) (Manifest, error) {
 // Is reports whether dir holds a plant's manifest, and not a scenario of that name.
 func Is(dir string) bool {
 	root, err := yamlfile.Load(filepath.Join(dir, ManifestName))
-	return err == nil && !root.Has("duration")
+	if err != nil || root.Has("duration") {
+		return false
+	}
+	_, err = scenario.Read(root, nil) // one with a capture needs no duration
+	return err != nil
 }
 
 // Read makes a Manifest of a parsed file.
@@ -73,14 +83,19 @@ func Read(root yamlfile.Node) (m Manifest, err error) {
 		return m, err
 	}
 	err = root.Read(yamlfile.Fields{
-		"version":     yamlfile.Skip,
-		"trigger":     yamlfile.Into(&m.Trigger, scenario.ParseTrigger),
-		"multiplexes": yamlfile.Each(maxEntries, m.readMultiplex),
-		"channels":    yamlfile.Skip,
-		"households":  scenario.HouseholdList(&m.Households),
+		"version":       yamlfile.Skip,
+		"trigger":       yamlfile.Into(&m.Trigger, scenario.ParseTrigger),
+		"multiplexes":   yamlfile.Each(maxEntries, m.readMultiplex),
+		"channels":      yamlfile.Skip,
+		"stored":        yamlfile.Each(maxEntries, m.readStored),
+		"stored_filler": yamlfile.Into(&m.StoredFiller, parseFile),
+		"households":    scenario.HouseholdList(&m.Households),
 	}, "multiplexes", "channels")
 	if err != nil {
 		return m, err
+	}
+	if stored, _ := root.Child("stored"); len(m.Stored) > 0 && m.StoredFiller == "" {
+		return m, stored.Errorf(`stored ads need "stored_filler"`)
 	}
 	channels, _ := root.Child("channels")
 	if err = yamlfile.Each(maxEntries, m.readChannel)(channels); err == nil && len(m.Channels) == 0 {
@@ -94,17 +109,33 @@ func (m *Manifest) readMultiplex(n yamlfile.Node) error {
 	err := n.Read(yamlfile.Fields{
 		"rf":   yamlfile.Into(&x.RF, typed.IntIn[ts.RF](1, 0xFFFF)),
 		"rate": yamlfile.Into(&x.Rate, func(text string) (ts.Bitrate, error) { return typed.Bitrate(text, 100*ts.Kbps, 1000*ts.Mbps) }),
-		"file": yamlfile.Into(&x.File, func(text string) (string, error) {
-			if !filepath.IsLocal(text) {
-				return "", fmt.Errorf("%s is not inside the plant's folder", typed.Quote(text))
-			}
-			return text, nil
-		}),
+		"file": yamlfile.Into(&x.File, parseFile),
 	}, "rf", "file", "rate")
 	if err == nil && m.has(x.RF) {
 		err = n.Errorf("RF %d is listed twice; remove one", x.RF)
 	}
 	m.Multiplexes = append(m.Multiplexes, x)
+	return err
+}
+
+func parseFile(text string) (string, error) {
+	if !filepath.IsLocal(text) {
+		return "", fmt.Errorf("%s is not inside the plant's folder", typed.Quote(text))
+	}
+	return text, nil
+}
+
+func (m *Manifest) readStored(n yamlfile.Node) error {
+	ad := StoredAd{Rule: "true"}
+	err := n.Read(yamlfile.Fields{
+		"name": yamlfile.Into(&ad.Name, scenario.ParseAdName),
+		"rule": yamlfile.Into(&ad.Rule, scenario.ParseRule),
+		"file": yamlfile.Into(&ad.File, parseFile),
+	}, "name", "file")
+	if err == nil && slices.ContainsFunc(m.Stored, func(o StoredAd) bool { return o.Name == ad.Name }) {
+		err = n.Errorf("%s is listed twice; remove one", ad.Name)
+	}
+	m.Stored = append(m.Stored, ad)
 	return err
 }
 
@@ -143,6 +174,12 @@ func (m *Manifest) YAML() string {
 	b.WriteString("channels:\n")
 	for _, c := range m.Channels {
 		fmt.Fprintf(&b, "  - number: %d\n    name: %q\n    rf: %d\n    program: %d\n", c.Number, c.Name, c.RF, c.Program)
+	}
+	if len(m.Stored) > 0 {
+		fmt.Fprintf(&b, "stored_filler: %s\nstored:\n", m.StoredFiller)
+	}
+	for _, ad := range m.Stored {
+		fmt.Fprintf(&b, "  - name: %q\n    rule: %q\n    file: %q\n", ad.Name, ad.Rule, ad.File)
 	}
 	if len(m.Households) > 0 {
 		b.WriteString("households:\n")

@@ -53,7 +53,7 @@ func TestAFailedWriteLeavesTheEarlierPlant(t *testing.T) {
 		os.WriteFile(filepath.Join(dir, "rf30.ts"), []byte("earlier"), 0o666)); err != nil {
 		t.Fatal(err)
 	}
-	err := Write(t.Context(), dir, awkward, func(ts.RF) tuner.Multiplex { return failing{} })
+	err := Write(t.Context(), dir, awkward, []tuner.Multiplex{failing{}})
 	entries, _ := os.ReadDir(dir)
 	if kept, _ := os.ReadFile(filepath.Join(dir, "rf30.ts")); !errors.Is(err, errFailing) || string(kept) != "earlier" || len(entries) != 2 {
 		t.Errorf("%v, with %q in %v", err, kept, entries)

@@ -13,14 +13,13 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/stb-sim/stb-sim/internal/safefile"
-	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/tuner"
 )
 
-// Write makes a plant in dir from the multiplexes that open returns. No file
+// Write makes a plant in dir from a stream for each of its files. No file
 // appears until all are complete. It replaces an earlier plant there, and
 // refuses to replace anything else.
-func Write(ctx context.Context, dir string, m Manifest, open func(ts.RF) tuner.Multiplex) (err error) {
+func Write(ctx context.Context, dir string, m Manifest, streams []tuner.Multiplex) (err error) {
 	if err := checkTarget(dir, m); err != nil {
 		return err
 	}
@@ -44,11 +43,11 @@ func Write(ctx context.Context, dir string, m Manifest, open func(ts.RF) tuner.M
 		files = append(files, f)
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	for i, x := range m.Multiplexes {
-		group.Go(func() error { return record(ctx, files[i], open(x.RF)) })
+	for i, stream := range streams {
+		group.Go(func() error { return record(ctx, files[i], stream) })
 	}
 	group.Go(func() error {
-		manifest := files[len(m.Multiplexes)]
+		manifest := files[len(files)-1]
 		_, _ = manifest.WriteString(m.YAML()) // Sync reports a failure
 		return manifest.Sync()
 	})
@@ -67,6 +66,12 @@ func Write(ctx context.Context, dir string, m Manifest, open func(ts.RF) tuner.M
 func (m *Manifest) files() (names []string) {
 	for _, x := range m.Multiplexes {
 		names = append(names, x.File)
+	}
+	for _, ad := range m.Stored {
+		names = append(names, ad.File)
+	}
+	if len(m.Stored) > 0 {
+		names = append(names, m.StoredFiller)
 	}
 	return append(names, ManifestName)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/dvr"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/player"
@@ -31,7 +32,11 @@ func Frames(w *bufio.Writer, files map[ts.RF]string) event.View {
 			for len(locks) > 1 && locks[1].at <= e.Arrived {
 				locks = slices.Delete(locks, 0, 1)
 			}
-			_, _ = fmt.Fprintf(w, "%.3f,%d,%s,%d,%x\n", e.At.Milliseconds(), e.PTS, locks[0].mux, e.Stream.PID, e.MD5())
+			mux := locks[0].mux
+			if e.Stored {
+				mux = files[dvr.RF]
+			}
+			_, _ = fmt.Fprintf(w, "%.3f,%d,%s,%d,%x\n", e.At.Milliseconds(), e.PTS, mux, e.Stream.PID, e.MD5())
 		}
 	}
 }

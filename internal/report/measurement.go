@@ -43,9 +43,10 @@ type measurement struct {
 
 func newMeasurement(e engine.Switching) *measurement {
 	s := &measurement{Switching: e, begun: true, signal: e.Point.First(), horizon: clock.Never}
+	s.harm.lost = e.Skipped
 	s.connected, s.content = [2]clock.Ticks{clock.Never, clock.Never}, [2]clock.Ticks{clock.Never, clock.Never}
 	for r, timing := range e.Point.Streams {
-		if !e.Moves[r] {
+		if s.seen[r] = e.To.Streams[r].PID == demux.NoPID; !e.Moves[r] {
 			s.connect(demux.Register(r), timing.Switch, timing.Switch)
 		}
 	}
@@ -97,7 +98,7 @@ func (s *measurement) timing() (latency, margin clock.Ticks) {
 			continue
 		}
 		end := s.content[r]
-		if end == clock.Never {
+		if end == clock.Never || s.Stored {
 			end = timing.Switch + s.Point.Window
 		}
 		latency, margin = max(latency, s.connected[r]-timing.Switch), min(margin, end-s.connected[r])
@@ -147,10 +148,16 @@ func (s *measurement) describeHarm(now clock.Ticks) string {
 
 func (s *measurement) cause(margin clock.Ticks) string {
 	window := [...]string{"Filler", "Gap"}[s.Point.Level]
-	if margin < 0 {
+	switch {
+	case s.Stored && margin < 0:
+		return fmt.Sprintf("The disk was %.1f ms too slow", -margin.Milliseconds())
+	case s.Skipped > 0:
+		return "The feed cannot be cut at the picture that the cue names"
+	case s.Stored:
+		return "The switch was in time, but the streams were not whole"
+	case margin < 0:
 		return fmt.Sprintf("The switch overran the %s by %.1f ms", window, -margin.Milliseconds())
-	}
-	if s.reloaded {
+	case s.reloaded:
 		return "The video decoder had to reload for " + string(s.To.Streams[demux.Video].Codec)
 	}
 	return fmt.Sprintf("The switch was inside the %s, but the streams were not whole", window)

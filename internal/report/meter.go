@@ -31,6 +31,7 @@ type Meter struct {
 	total     harm
 	transport Transport
 	decisions []Decision
+	cues      cueLog
 	warnings  []string
 
 	fillers  [2][]clock.Span // by demux.Video and demux.Audio, in order of time
@@ -85,6 +86,10 @@ func (m *Meter) follow(e event.Event) {
 		}
 	case engine.Decided:
 		m.decisions = append(m.decisions, Decision{m.now.Milliseconds(), e.Break, e.Set, append([]string{}, e.Offered...), e.Ad, e.Reason})
+	case engine.CueHeard:
+		m.cues.hear(e)
+	case engine.CueSettled:
+		m.cues.settle(e)
 	case engine.Switching:
 		m.begin(e)
 	case engine.Connected:
@@ -110,6 +115,7 @@ func (m *Meter) begin(e engine.Switching) {
 	}
 	m.current = newMeasurement(e)
 	m.switches = append(m.switches, m.current)
+	m.total.lost += e.Skipped
 }
 
 // leaveChannel stops blaming switches for what follows. One that the viewer
@@ -157,6 +163,7 @@ func (m *Meter) Result(ended bool) *Result {
 		Schema:    Schema,
 		Switches:  []Switch{},
 		Decisions: append([]Decision{}, m.decisions...),
+		Cues:      m.cues.result(),
 		Video:     Video{m.presented, m.total.lost, m.total.corrupt, m.total.repeated},
 		Audio:     Audio{m.played.Milliseconds(), m.total.silence.Milliseconds(), cmp.Or(m.checked, NoSound)},
 		Transport: m.transport,

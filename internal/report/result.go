@@ -30,6 +30,7 @@ type Result struct {
 	Schema    int        `json:"schema"`
 	Switches  []Switch   `json:"switches"`
 	Decisions []Decision `json:"decisions"`
+	Cues      []Cue      `json:"cues"`
 	Video     Video      `json:"video"`
 	Audio     Audio      `json:"audio"`
 	Transport Transport  `json:"transport"`

@@ -13,6 +13,7 @@ import (
 func (r *Result) WriteTable(w io.Writer) error {
 	var b strings.Builder
 	r.writeSwitches(&b)
+	r.writeCues(&b)
 	t := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
 	for _, d := range r.Decisions {
 		row(t, fmt.Sprintf("Break %d, set %d", d.Break, d.Set), fmt.Sprintf("%s: %s", d.Ad, d.Reason))
@@ -80,6 +81,9 @@ func Milliseconds(ms *float64) string {
 }
 
 func (p Place) String() string {
+	if p.Program == 0 {
+		return p.Mux // the disk
+	}
 	return fmt.Sprintf("%s %#x/%#x", p.Mux, uint16(p.VideoPID), uint16(p.AudioPID))
 }
 

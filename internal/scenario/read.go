@@ -45,16 +45,17 @@ func Read(root yamlfile.Node, overrides []Override) (*Scenario, error) {
 	if err := root.CheckVersion(Version); err != nil {
 		return nil, err
 	}
-	s := &Scenario{Settings: defaultSettings(root.File), Rates: map[ts.RF]ts.Bitrate{}}
+	s := &Scenario{Settings: DefaultSettings(root.File), Rates: map[ts.RF]ts.Bitrate{}}
 	fields := s.fields()
 	maps.Copy(fields, yamlfile.Fields{
 		"version":     yamlfile.Skip,
 		"description": yamlfile.Into(&s.Description, func(text string) (string, error) { return text, nil }),
 		"multiplexes": yamlfile.Each(lastRF, s.readMultiplex),
 		"channels":    yamlfile.Each(maxChannels, s.readChannel),
+		"stored":      yamlfile.Each(maxStored, s.readStored),
 		"households":  HouseholdList(&s.Households),
 	})
-	if err := root.Read(fields, "duration", "channels"); err != nil {
+	if err := root.Read(fields, "channels"); err != nil {
 		return nil, err
 	}
 	if channels, _ := root.Child("channels"); len(s.Channels) == 0 {
@@ -70,12 +71,18 @@ func Read(root yamlfile.Node, overrides []Override) (*Scenario, error) {
 			return nil, err
 		}
 	}
+	if s.Duration == 0 && !slices.ContainsFunc(s.Channels, func(c Channel) bool { return c.Capture.File != nil }) {
+		return nil, root.Errorf(`"duration" is missing; only a capture can do without it`)
+	}
 	if err := s.reconcile(); err != nil {
 		return nil, err
 	}
 	for ad := range s.Ads() {
 		if err := s.settle(ad); err != nil {
 			return nil, err
+		}
+		if slices.ContainsFunc(s.Stored, func(o StoredAd) bool { return o.Name == ad.Name }) {
+			return nil, ad.Errorf("%s is also the name of a stored ad; give one of them another", ad.Name)
 		}
 	}
 	return s, nil
@@ -100,12 +107,13 @@ func (s *Scenario) readMultiplex(n yamlfile.Node) error {
 func (s *Scenario) readChannel(n yamlfile.Node) error {
 	c := Channel{Pos: n.Pos, Number: len(s.Channels) + 1, RF: firstRF}
 	// Breaks come second, since their ads default to the channel's RF.
-	err := n.Read(c.fields(yamlfile.Fields{
+	err := n.Read(c.fields(c.Capture.fields(yamlfile.Fields{
 		"number": yamlfile.Into(&c.Number, typed.IntIn(1, 9999)),
 		"name":   yamlfile.Into(&c.Name, parseTitle),
 		"rf":     yamlfile.Into(&c.RF, parseRF),
 		"breaks": yamlfile.Skip,
-	}))
+	})))
+	err = cmp.Or(err, c.checkCapture(n))
 	if breaks, ok := n.Child("breaks"); ok && err == nil {
 		err = yamlfile.Each(maxBreaks, c.readBreak)(breaks)
 	}
@@ -124,20 +132,19 @@ func (s *Scenario) readChannel(n yamlfile.Node) error {
 // readBreak takes a list of sets, or the keys of its one set.
 func (c *Channel) readBreak(n yamlfile.Node) error {
 	b, only, rf := Break{Pos: n.Pos}, newSet(n), c.RF
-	fields, required := only.fields(), []string{"at", "level", "duration"}
+	fields := only.fields()
 	if n.Has("sets") {
 		for _, key := range slices.Sorted(maps.Keys(fields)) {
 			if child, ok := n.Child(key); ok {
 				return child.Errorf("a break with sets has no %s of its own; move it into a set", key)
 			}
 		}
-		required = required[:2]
 	}
 	maps.Copy(fields, yamlfile.Fields{
-		"at":         yamlfile.Into(&b.At, duration(MinPiece, maxDuration)),
+		"at":         yamlfile.Into(&b.At, c.parseAt),
 		"level":      yamlfile.Into(&b.Level, typed.IntIn(signalling.Level0, signalling.Level1)),
 		"rf":         yamlfile.Into(&rf, parseRF),
-		"clock_jump": yamlfile.Into(&b.ClockJump, duration(-2*maxDuration, 2*maxDuration)),
+		"clock_jump": yamlfile.Into(&b.ClockJump, duration(-2*MaxDuration, 2*MaxDuration)),
 		"sets": yamlfile.Each(maxSets, func(n yamlfile.Node) error {
 			set := newSet(n)
 			err := n.Read(set.fields(), "duration")
@@ -145,8 +152,11 @@ func (c *Channel) readBreak(n yamlfile.Node) error {
 			return err
 		}),
 	})
-	if err := n.Read(fields, required...); err != nil {
+	if err := n.Read(fields, "at", "level"); err != nil {
 		return err
+	}
+	if !n.Has("sets") && !b.OnCues() && only.Duration == 0 {
+		return n.Errorf(`"duration" is missing`)
 	}
 	if !n.Has("sets") {
 		b.Sets = []Set{*only}
@@ -186,7 +196,7 @@ func (s *Set) fields() yamlfile.Fields {
 		"duration": yamlfile.Into(&s.Duration, duration(MinPiece, 3600*clock.Second)),
 		"default": func(n yamlfile.Node) error {
 			fields := s.Default.fields(yamlfile.Fields{})
-			if s.Default.Pos = n.Pos; !n.IsMap() {
+			if s.Default.Pos, s.OwnDefault = n.Pos, true; !n.IsMap() {
 				return fields["title"](n)
 			}
 			return n.Read(fields)
@@ -198,8 +208,8 @@ func (s *Set) fields() yamlfile.Fields {
 func (s *Set) readAd(n yamlfile.Node) error {
 	ad := Ad{Pos: n.Pos, Rule: "true", Has: [2]bool{true, true}}
 	err := n.Read(ad.fields(yamlfile.Fields{
-		"name": yamlfile.Into(&ad.Name, parseAdName),
-		"rule": yamlfile.Into(&ad.Rule, parseRule),
+		"name": yamlfile.Into(&ad.Name, ParseAdName),
+		"rule": yamlfile.Into(&ad.Rule, ParseRule),
 		"rf":   yamlfile.Into(&ad.RF, parseRF),
 		"only": yamlfile.Into(&ad.Has, named(map[string][2]bool{"video": {codec.Video: true}, "audio": {codec.Audio: true}})),
 	}), "name")
@@ -225,7 +235,8 @@ func parseName(text string) (string, error) {
 	return text, nil
 }
 
-func parseAdName(text string) (string, error) {
+// ParseAdName reads the name of an addressable ad.
+func ParseAdName(text string) (string, error) {
 	if text == decision.Default {
 		return "", errors.New(`"default" is the ad on the primary PIDs; give this one another name`)
 	}
@@ -240,7 +251,8 @@ func parseTitle(text string) (string, error) {
 	return typed.Printable(text), nil
 }
 
-func parseRule(text string) (string, error) {
+// ParseRule checks a targeting rule.
+func ParseRule(text string) (string, error) {
 	_, err := decision.CompileRule(text)
 	return text, err
 }

@@ -23,6 +23,7 @@ type Scenario struct {
 	Description string
 	Rates       map[ts.RF]ts.Bitrate // of the multiplexes that have their own modulation
 	Channels    []Channel
+	Stored      []StoredAd
 	Households  []decision.Household
 }
 
@@ -30,10 +31,11 @@ type Scenario struct {
 type Channel struct {
 	yamlfile.Pos
 	Content
-	Number int
-	Name   string
-	RF     ts.RF
-	Breaks []Break // in order of time
+	Capture Capture
+	Number  int
+	Name    string
+	RF      ts.RF
+	Breaks  []Break // in order of time
 }
 
 // A Break is an Insertion Sequence: content sets back to back.
@@ -51,7 +53,9 @@ type Set struct {
 	yamlfile.Pos
 	Duration clock.Ticks
 	Default  Ad
-	Ads      []Ad // in order of precedence
+	// OwnDefault is set if the scenario says what that is. If not, a capture keeps its own.
+	OwnDefault bool
+	Ads        []Ad // in order of precedence
 }
 
 // An Ad is one member of a Set.
@@ -102,6 +106,9 @@ func (s *Scenario) AdNames() []string {
 	for ad := range s.Ads() {
 		names = append(names, ad.Name)
 	}
+	for _, ad := range s.Stored {
+		names = append(names, ad.Name)
+	}
 	slices.Sort(names)
 	return slices.Compact(names)
 }
@@ -110,9 +117,12 @@ func (s *Scenario) AdNames() []string {
 func (s *Scenario) Files() []*File {
 	files := []*File{s.AudioFiller}
 	for _, c := range s.Channels {
-		files = append(files, c.Media, c.Sound)
+		files = append(files, c.Media, c.Sound, c.Capture.File)
 	}
 	for ad := range s.Ads() {
+		files = append(files, ad.Media, ad.Sound)
+	}
+	for _, ad := range s.Stored {
 		files = append(files, ad.Media, ad.Sound)
 	}
 	return slices.DeleteFunc(files, func(f *File) bool { return f == nil })

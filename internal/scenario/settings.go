@@ -16,8 +16,8 @@ import (
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
-// maxDuration keeps a run well inside half a turn of the 33-bit clock.
-const maxDuration = 6 * 3600 * clock.Second
+// MaxDuration keeps a run well inside half a turn of the 33-bit clock.
+const MaxDuration = 6 * 3600 * clock.Second
 
 // Settings are the values that both a file and --set can give.
 type Settings struct {
@@ -38,7 +38,8 @@ type Settings struct {
 	origins map[string]yamlfile.Pos
 }
 
-func defaultSettings(file string) Settings {
+// DefaultSettings returns what holds where the named file says nothing.
+func DefaultSettings(file string) Settings {
 	format, _ := codec.FormatNamed("480i29.97")
 	return Settings{
 		Video:      codec.VideoParams{Codec: "mpeg2", Format: format, Aspect: codec.Ratio{Num: 16, Den: 9}},
@@ -57,7 +58,7 @@ func SettingNames() []string { return slices.Sorted(maps.Keys(new(Settings).read
 
 func (s *Settings) readers() yamlfile.Fields {
 	readers := yamlfile.Fields{
-		"duration":        yamlfile.Into(&s.Duration, duration(clock.Second, maxDuration)),
+		"duration":        yamlfile.Into(&s.Duration, duration(clock.Second, MaxDuration)),
 		"video.codec":     yamlfile.Into(&s.Video.Codec, codecOf(codec.Video)),
 		"video.format":    yamlfile.Into(&s.Video.Format, parseFormat),
 		"video.width":     yamlfile.Into(&s.Video.Width, parseWidth),
@@ -105,6 +106,12 @@ func (s *Settings) fields() yamlfile.Fields {
 		fields[name] = func(n yamlfile.Node) error { return n.Read(group) }
 	}
 	return fields
+}
+
+// Given reports whether a setting was given, in the file or by --set.
+func (s *Settings) Given(name string) bool {
+	_, given := s.origins[name]
+	return given
 }
 
 // Origin returns where a setting was given, or else the scenario's file.

@@ -3,6 +3,7 @@ package signalling
 import (
 	"encoding/binary"
 
+	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -12,6 +13,9 @@ type Criteria struct {
 	Header
 	Opens, Closes Cuts     // the switches at the set's two ends
 	Members       []Member // in order of precedence
+	// Leads says, for each end, how long before its Out time each stream's
+	// Signaled Switch Point comes. A cue names only the former.
+	Leads [2][2]clock.Ticks
 }
 
 // A Member is an addressable ad, who should get it, and where it is carried.
@@ -24,6 +28,7 @@ type Member struct {
 	Program      ts.Program
 	PCR, Trigger ts.PID
 	Video, Audio Component
+	Cue          ts.PID // 0 if there is none
 }
 
 // SameMultiplex is the RF of a Member in the multiplex that carries the Criteria.
@@ -51,8 +56,12 @@ func readCriteria(f *ts.Fields, h Header) Criteria {
 			Audio:   Component{ts.StreamType(m.Uint8()), m.PID()},
 			Name:    string(m.Bytes(int(m.Uint8()))),
 			Rule:    string(m.Bytes(int(m.Uint16()))),
+			Cue:     m.PID(),
 		})
 		f.Overrun = f.Overrun || m.Overrun
+	}
+	for end := range c.Leads {
+		c.Leads[end] = [2]clock.Ticks{clock.Ticks(int32(f.Uint32())), clock.Ticks(int32(f.Uint32()))}
 	}
 	return c
 }
@@ -62,6 +71,9 @@ func (c Criteria) Section() []byte {
 	b := append(c.Closes.append(c.Opens.append(nil)), byte(len(c.Members)))
 	for _, m := range c.Members {
 		b = appendCounted(b, m.bytes())
+	}
+	for _, leads := range c.Leads {
+		b = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(b, uint32(leads[0])), uint32(leads[1]))
 	}
 	return c.section(tableCriteria, b)
 }
@@ -74,7 +86,7 @@ func (m Member) bytes() []byte {
 		b = ts.AppendPID(append(b, byte(c.Type)), c.PID)
 	}
 	b = append(append(b, byte(len(m.Name))), m.Name...)
-	return appendCounted(b, []byte(m.Rule))
+	return ts.AppendPID(appendCounted(b, []byte(m.Rule)), m.Cue)
 }
 
 func appendCounted(b, data []byte) []byte {

@@ -63,10 +63,11 @@ type TriggerMode int
 const (
 	BySTC TriggerMode = iota
 	ByCountdown
+	ByCue
 )
 
 // TriggerModes gives each mode's name in files and settings.
-var TriggerModes = []string{BySTC: "stc", ByCountdown: "countdown"}
+var TriggerModes = []string{BySTC: "stc", ByCountdown: "countdown", ByCue: "scte35"}
 
 // A Message is a Trigger or Criteria.
 type Message interface {

@@ -2,6 +2,7 @@ package source
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +14,7 @@ import (
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/internal/capture"
+	"github.com/stb-sim/stb-sim/internal/headend/feed"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
@@ -20,7 +22,7 @@ import (
 // captureRF is the RF channel of a file that has none.
 const captureRF ts.RF = 0
 
-func (s *Source) openPlant(dir string, opts Options) error {
+func (s *Source) openPlant(ctx context.Context, dir string, opts Options) error {
 	m, err := plant.Load(dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf(`%s is not a plant: it has no %s; "stb-sim build" makes one`, dir, plant.ManifestName)
@@ -41,15 +43,15 @@ func (s *Source) openPlant(dir string, opts Options) error {
 			s.Multiplexes[x.RF] = capture.NewConstant(x.File, f, x.Rate, s.note)
 		}
 	}
-	return cmp.Or(s.useManifest(m, opts.Program), s.override("a plant", opts.Overrides))
+	if err := cmp.Or(s.useManifest(m, opts.Program), s.override("a plant", opts.Overrides)); err != nil {
+		return err
+	}
+	return s.stockFromPlant(ctx, dir, m, opts)
 }
 
 // openCapture makes each playable program a channel. The box is given their
 // PMTs in advance, so that it misses nothing at the start of a short file.
-func (s *Source) openCapture(path string, r io.Reader, opts Options) error {
-	if err := s.override("a capture", opts.Overrides); err != nil {
-		return err
-	}
+func (s *Source) openCapture(ctx context.Context, path string, r io.Reader, opts Options) error {
 	probe, err := capture.NewProbe(path, r)
 	if err != nil {
 		return err
@@ -57,6 +59,12 @@ func (s *Source) openCapture(path string, r io.Reader, opts Options) error {
 	chosen, err := probe.Choose(opts.Program)
 	if err != nil {
 		return fmt.Errorf("%s: %w%s", path, err, strings.Join(append([]string{""}, probe.Warnings...), "\n"))
+	}
+	if chosen.Streams[demux.Trigger].PID == demux.NoPID {
+		s.Trigger = engine.ByCue // it has no Trigger Signals of this head-end's
+	}
+	if err := s.override("a capture", opts.Overrides); err != nil {
+		return err
 	}
 	s.Unlabelled, s.warnings = probe.Unlabelled, append(s.warnings, probe.Warnings...)
 	ref, why := probe.Pacing(chosen)
@@ -67,7 +75,8 @@ func (s *Source) openCapture(path string, r io.Reader, opts Options) error {
 		if p.Program == chosen.Program {
 			s.Start = len(s.Channels)
 		}
-		if p.Unplayable() == nil {
+		// Stored ads suit one program, so the box stays on it.
+		if p.Unplayable() == nil && (len(opts.Ads) == 0 || p.Program == chosen.Program) {
 			s.Channels = append(s.Channels, engine.Channel{
 				Number: int(p.Program), Name: fmt.Sprintf("Program %d", p.Program), RF: captureRF,
 				Program: p.Program, Known: &p.Service, IgnorePCR: ref.Stamps,
@@ -77,7 +86,15 @@ func (s *Source) openCapture(path string, r io.Reader, opts Options) error {
 	s.explainChoice(probe, chosen, opts.Program == 0)
 	name := filepath.Base(path)
 	s.Files[captureRF], s.Multiplexes[captureRF] = name, capture.NewPaced(name, probe.Reader(), ref, s.note)
-	return nil
+	if len(opts.Ads) == 0 {
+		return nil
+	}
+	f, err := feed.Read(ctx, probe.Head(), probe, chosen, formatSample, opts.Headend.Cache.Dir)
+	if err != nil {
+		return fmt.Errorf("%s: no ad can be made to suit it: %w", path, err)
+	}
+	defer f.Close()
+	return s.stockFor(ctx, f.Format, opts)
 }
 
 // explainChoice names what will not be seen or heard, and why.

@@ -45,6 +45,11 @@ func (s *Source) openScenario(ctx context.Context, name string, r io.Reader, opt
 		r = strings.NewReader(text)
 	}
 	sc, err := readScenario(name, r, opts.Overrides)
+	if err == nil {
+		var ads []scenario.StoredAd
+		ads, err = scenario.StoredFiles(opts.Ads, sc.AdNames())
+		sc.Stored = append(ads, sc.Stored...)
+	}
 	if err == nil && opts.Vet != nil {
 		s.Vetted, err = true, opts.Vet(sc)
 	}
@@ -56,7 +61,9 @@ func (s *Source) openScenario(ctx context.Context, name string, r io.Reader, opt
 		return err
 	}
 	s.closers, s.warnings = append(s.closers, h.Close), append(s.warnings, h.Warnings...)
-	s.Media = h.Media
+	if s.Media = h.Media; h.Stock != nil {
+		s.shelve(h.Stock)
+	}
 	for _, f := range sc.Files() {
 		s.Inputs = append(s.Inputs, f.Path)
 	}

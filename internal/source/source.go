@@ -19,6 +19,7 @@ import (
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/internal/dvr"
 	"github.com/stb-sim/stb-sim/internal/headend"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
@@ -40,6 +41,7 @@ type Source struct {
 	Files       map[ts.RF]string // each multiplex's name in reports
 	Inputs      []string         // the paths that it reads
 	Media       []headend.Usage  // how a scenario's files were used
+	Library     dvr.Library      // what is on the box's disk
 	Vetted      bool             // it is a scenario, and Options.Vet has seen it
 
 	warnings []string
@@ -51,6 +53,7 @@ type Source struct {
 type Options struct {
 	Overrides []scenario.Override
 	Program   ts.Program // 0 for the first that can be played
+	Ads       []string   // files for the disk
 	Headend   headend.Options
 	// Vet, if set, may refuse a scenario before the work of encoding it.
 	Vet func(*scenario.Scenario) error
@@ -60,7 +63,7 @@ var url = regexp.MustCompile(`^[a-z]+://`)
 
 // Open finds out what name is and opens it.
 func Open(ctx context.Context, name string, opts Options) (_ *Source, err error) {
-	s := &Source{Multiplexes: map[ts.RF]tuner.Multiplex{}, Files: map[ts.RF]string{}}
+	s := &Source{Multiplexes: map[ts.RF]tuner.Multiplex{}, Files: map[ts.RF]string{dvr.RF: "disk"}}
 	defer func() {
 		if err != nil {
 			s.Close()
@@ -82,9 +85,9 @@ func Open(ctx context.Context, name string, opts Options) (_ *Source, err error)
 	case err != nil:
 		return nil, notFound(name, err)
 	case info.IsDir():
-		return s, s.openPlant(name, opts)
+		return s, s.openPlant(ctx, name, opts)
 	case filepath.Base(name) == plant.ManifestName && plant.Is(filepath.Dir(name)):
-		return s, s.openPlant(filepath.Dir(name), opts)
+		return s, s.openPlant(ctx, filepath.Dir(name), opts)
 	}
 	f, err := s.open(name)
 	if err != nil {
@@ -94,7 +97,7 @@ func Open(ctx context.Context, name string, opts Options) (_ *Source, err error)
 	if looksLikeYAML(name, r) {
 		return s, s.openScenario(ctx, name, r, opts)
 	}
-	return s, s.openCapture(name, r, opts)
+	return s, s.openCapture(ctx, name, r, opts)
 }
 
 func notFound(name string, err error) error {

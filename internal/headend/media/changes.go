@@ -76,7 +76,7 @@ func (f *File) SoundChanges(plan codec.AudioPlan) []string {
 	}
 	var c changes
 	from, to := strings.TrimSuffix(f.sound.layout, "(side)"), strings.TrimSuffix(plan.Layout, "(side)")
-	c.add(f.sound.rate != codec.SampleRate, "resampled from %s kHz to 48 kHz", rate(float64(f.sound.rate)/1000))
+	c.add(f.sound.rate != plan.Rate, "resampled from %s kHz to %s kHz", rate(float64(f.sound.rate)/1000), rate(float64(plan.Rate)/1000))
 	c.add(from != to, "mixed from %s to %s", from, to)
 	return c
 }

@@ -42,7 +42,7 @@ type CodedFrame struct {
 // LoadCoded reads as much as is needed of a transport stream's audio, or of a
 // bare elementary stream.
 func LoadCoded(path string, c *codec.Codec, needed clock.Ticks) (*Coded, error) {
-	sum, err := digest(path)
+	sum, err := DigestOf(path)
 	if err != nil {
 		return nil, err
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/libav"
+	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
 // maxHashed is how much of a file names it in the cache. A longer one is known
@@ -24,7 +25,8 @@ const maxHashed = 256 << 20
 // A Digest stands for a file's content.
 type Digest [sha256.Size]byte
 
-func digest(path string) (sum Digest, err error) {
+// DigestOf returns the Digest of a plain file.
+func DigestOf(path string) (sum Digest, err error) {
 	// Opening a pipe or a device could block for ever.
 	info, err := os.Stat(path)
 	switch {
@@ -57,6 +59,7 @@ type File struct {
 	Length clock.Ticks
 
 	path     string
+	pids     [2]ts.PID
 	start    clock.Ticks
 	claimed  clock.Ticks // the length by the container
 	seekable bool
@@ -83,13 +86,17 @@ type soundInfo struct {
 // Has reports whether the file has pictures, or sound.
 func (f *File) Has(kind codec.Kind) bool { return [...]bool{f.picture != nil, f.sound != nil}[kind] }
 
-// Probe looks at the wanted kinds of stream in a file, as far as needed.
-func Probe(path string, wanted [2]bool, needed clock.Ticks) (*File, error) {
-	sum, err := digest(path)
+// Still reports whether the file is one picture.
+func (f *File) Still() bool { return f.picture != nil && f.picture.still }
+
+// Probe looks at the wanted kinds of stream in a file, as far as needed. In a
+// transport stream, pids may say which are meant.
+func Probe(path string, wanted [2]bool, pids [2]ts.PID, needed clock.Ticks) (*File, error) {
+	sum, err := DigestOf(path)
 	if err != nil {
 		return nil, err
 	}
-	f := &File{Digest: sum, path: path, seekable: true}
+	f := &File{Digest: sum, path: path, pids: pids, seekable: true}
 	var ends [2]clock.Ticks
 	// Pictures set the file's time, so they are looked for even if not wanted.
 	for _, kind := range []codec.Kind{codec.Video, codec.Audio} {
@@ -119,7 +126,7 @@ func Probe(path string, wanted [2]bool, needed clock.Ticks) (*File, error) {
 
 // describe decodes a stream's first frame.
 func (f *File) describe(kind codec.Kind) error {
-	in, err := libav.OpenInput(f.path, kind)
+	in, err := libav.OpenInput(f.path, kind, f.pids[kind])
 	if err != nil {
 		return err
 	}
@@ -149,7 +156,7 @@ func (f *File) describe(kind codec.Kind) error {
 // scan returns where a stream ends in the file's time, by its packets: a
 // container's own figure may be absent or wrong.
 func (f *File) scan(kind codec.Kind, needed clock.Ticks) (end clock.Ticks, err error) {
-	in, err := libav.OpenInput(f.path, kind)
+	in, err := libav.OpenInput(f.path, kind, f.pids[kind])
 	if err != nil {
 		return 0, err
 	}
@@ -193,7 +200,7 @@ func (f *File) pictures(format codec.Format) int {
 // formats seek to any packet, and land past the time; those get a longer run-up.
 func (f *File) open(kind codec.Kind, at clock.Ticks) (*frames, error) {
 	for runUp := clock.Second / 5; ; runUp *= 10 {
-		in, err := libav.OpenInput(f.path, kind)
+		in, err := libav.OpenInput(f.path, kind, f.pids[kind])
 		if err != nil {
 			return nil, err
 		}

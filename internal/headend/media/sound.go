@@ -18,9 +18,10 @@ const (
 	maxHole = 10 * codec.SampleRate
 )
 
-// Sound gives a File's sound at 48 kHz in a channel's layout.
+// Sound gives a File's sound at a channel's rate and in its layout.
 type Sound struct {
 	file   *File
+	rate   int
 	length int64
 	loop   bool
 
@@ -36,11 +37,11 @@ type Sound struct {
 // format; after that there is silence, unless it loops.
 func (f *File) Sound(plan codec.AudioPlan, format codec.Format, loop bool) *Sound {
 	s := &Sound{
-		file: f, loop: loop, held: make([][]float32, plan.Channels),
-		length: (clock.Ticks(f.pictures(format)) * format.Period()).Samples(codec.SampleRate),
+		file: f, rate: plan.Rate, loop: loop, held: make([][]float32, plan.Channels),
+		length: (clock.Ticks(f.pictures(format)) * format.Period()).Samples(plan.Rate),
 	}
-	chain := fmt.Sprintf("aresample=%d:rematrix_maxval=1,aformat=sample_fmts=fltp:channel_layouts=%s", codec.SampleRate, plan.Layout)
-	s.filter = libav.Filter{TagsPerSecond: codec.SampleRate, Chain: func(*libav.Frame) string { return chain }, Emit: s.keep}
+	chain := fmt.Sprintf("aresample=%d:rematrix_maxval=1,aformat=sample_fmts=fltp:channel_layouts=%s", plan.Rate, plan.Layout)
+	s.filter = libav.Filter{TagsPerSecond: plan.Rate, Chain: func(*libav.Frame) string { return chain }, Emit: s.keep}
 	return s
 }
 
@@ -77,7 +78,7 @@ func (s *Sound) end() int64 { return s.first + int64(len(s.held[0])) }
 func (s *Sound) fetch(from, to int64) (err error) {
 	if s.source == nil || from < s.last {
 		s.release()
-		if s.source, err = s.file.open(codec.Audio, clock.FromSamples(from, codec.SampleRate)); err != nil {
+		if s.source, err = s.file.open(codec.Audio, clock.FromSamples(from, s.rate)); err != nil {
 			return err
 		}
 	}
@@ -90,7 +91,7 @@ func (s *Sound) fetch(from, to int64) (err error) {
 			break
 		}
 		f, at := s.source.advance()
-		if err = s.filter.Write(f, at.Samples(codec.SampleRate)); err == nil && s.source.next == nil {
+		if err = s.filter.Write(f, at.Samples(s.rate)); err == nil && s.source.next == nil {
 			err = s.filter.Flush()
 		}
 		f.Free()

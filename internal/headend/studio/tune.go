@@ -41,7 +41,7 @@ func (t *Tune) Read(channels [][]float32, at int64) {
 		melody, pan, bass, beep := t.parts(at + int64(i))
 		left, right := (0.12+pan)*melody, (0.12-pan)*melody
 		mix := [6]float64{left, right, 0.09*bass + beep, 0.03 * bass, right / 3, left / 3}
-		if len(channels) == 2 {
+		if len(channels) <= 2 {
 			mix[0], mix[1] = left+mix[2], right+mix[2]
 		}
 		for c, samples := range channels {

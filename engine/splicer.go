@@ -1,0 +1,266 @@
+package engine
+
+import (
+	"fmt"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/demux"
+)
+
+// A Unit is a picture or an audio frame of the live stream, on its way to a decoder.
+type Unit struct {
+	Register     demux.Register
+	PTS          clock.PTS
+	Due, Decode  clock.Ticks // when it is to be presented, and decoded
+	Lasts        clock.Ticks // needed only by a box with a Disk
+	RandomAccess bool
+}
+
+// liveState is how far the live streams have come.
+type liveState struct {
+	begun   bool
+	base    clock.Base  // by the last picture
+	passed  clock.Ticks // the latest picture's time
+	resumed clock.Ticks // pictures before this lack their references
+	sound   Unit        // the last audio frame
+}
+
+// nearestFrame returns the start of the audio frame that is nearest to an
+// instant and has not yet gone by.
+func (l *liveState) nearestFrame(instant clock.Ticks) clock.Ticks {
+	if l.sound.Lasts == 0 {
+		return instant
+	}
+	return l.sound.Due + l.sound.Lasts*clock.Ticks(max((instant-l.sound.Due).Count(l.sound.Lasts), 1))
+}
+
+// A stay is one time on the disk, which may fill several slots back to back.
+type stay struct {
+	*slotOnDisk
+	moves [2]bool
+	delay clock.Ticks // from decoding a picture to presenting it
+	from  [2]clock.Ticks
+	until [2]clock.Ticks // clock.Never until the return is settled
+	spot  clock.Span     // the time of the ad that is playing
+	spent bool           // no further ad fits the slot
+	found bool           // the disk has that ad
+	// soundSignal is when the audio came to its latest switch point, and
+	// soundCut where that lies; each is clock.Never once it has been reported.
+	soundSignal, soundCut clock.Ticks
+}
+
+// ReadUnit takes each live unit, and reports whether it goes to its decoder.
+//
+// A feed that was not conditioned for a switch has no Gap or Filler, so the box
+// cuts between access units. It can leave before any picture that is shown
+// after all those before it, and come back at a random access point. While it
+// is away, each live unit calls one from the disk, which keeps the disk in
+// step with the network's clock.
+func (e *Engine) ReadUnit(u Unit) (live bool) {
+	if u.Register == demux.Audio {
+		defer func() { e.live.sound = u }()
+		return e.stay == nil || e.readSound(u)
+	}
+	if e.live.base = clock.BaseAt(u.PTS.STC(), u.Due); !e.live.begun {
+		e.live.begun, e.live.passed = true, u.Due-max(u.Lasts, clock.Millisecond)
+	}
+	e.timeCues()
+	e.cues.book.Advance(e.live.passed)
+	// The second field of a frame is no place to leave.
+	if exit := u.Due > e.live.passed+u.Lasts*3/4; exit {
+		defer func() { e.live.passed = u.Due }()
+		if e.stay != nil && e.stay.until[demux.Video] < u.Due-clock.Second {
+			e.endStay() // the sound has not come to its return, so it has stopped
+		}
+		if e.stay == nil {
+			e.leave(u)
+		}
+	}
+	if e.stay == nil || e.stay.until[demux.Video] < clock.Never {
+		return u.Due >= e.live.resumed
+	}
+	return e.readPicture(u)
+}
+
+// leave begins a stay, if a slot starts by the picture u.
+func (e *Engine) leave(u Unit) {
+	slot := e.slotBy(u.Due + u.Lasts/2)
+	if slot == nil {
+		return
+	}
+	cut := u.Due - u.Lasts*clock.Ticks(min((u.Due-e.live.passed).Count(u.Lasts)-1, (u.Due-u.Decode).Count(u.Lasts)+maxAhead))
+	e.stay = &stay{delay: max(cut-u.Decode, 0), until: [2]clock.Ticks{clock.Never, clock.Never}}
+	for r, out := range slot.out {
+		e.stay.moves[r] = out < clock.Never && e.cfg.Disk.Place().Streams[r].PID != demux.NoPID
+	}
+	e.stay.from = [2]clock.Ticks{cut, e.live.nearestFrame(cut + offset(slot.out))}
+	e.fill(slot, cut, u, e.at, "the nearest place at which the feed can be left")
+}
+
+// maxAhead is the most pictures by which a stream's coding order runs ahead.
+const maxAhead = 16
+
+// offset returns how long after the video the audio is spliced, in Component Splice Mode.
+func offset(at [2]clock.Ticks) clock.Ticks {
+	if max(at[demux.Video], at[demux.Audio]) == clock.Never {
+		return 0
+	}
+	return at[demux.Audio] - at[demux.Video]
+}
+
+// fill starts on a slot with the picture at cut.
+func (e *Engine) fill(slot *slotOnDisk, cut clock.Ticks, u Unit, from Place, limit string) {
+	e.stay.slotOnDisk, e.stay.spent = slot, false
+	if slot.cue != nil {
+		slot.cue.Take(fmt.Sprintf("the box left for %s, on its disk, %s", slot.ad, offBy(cut, slot.start(), u.Lasts, limit)))
+	}
+	e.play(slot.ad, cut, from, max((slot.start()-cut).Count(u.Lasts), 0))
+}
+
+func (e *Engine) play(ad string, cut clock.Ticks, from Place, skipped int) {
+	s, now := e.stay, e.cfg.Clock.Now()
+	s.played, s.found = append(s.played, ad), false
+	e.shown[ad]++
+	s.spot = e.cfg.Disk.Play(ad, cut, func() {
+		s.found = true
+		e.cfg.Log.Emit(Connected{demux.Video, now})
+		e.connectSound(s)
+	})
+	to := e.cfg.Disk.Place()
+	for r, moves := range s.moves {
+		if !moves {
+			to.Streams[r] = e.at.Streams[r]
+		}
+	}
+	sound := clock.Span{From: max(e.live.nearestFrame(cut), s.from[demux.Audio])}
+	sound.To = max(e.live.nearestFrame(s.spot.From), sound.From)
+	e.announceCut(Switching{Ad: ad, From: from, To: to, Skipped: skipped, Point: Point{
+		Window:  s.spot.From - s.delay - now,
+		Streams: [2]Timing{{now, clock.Span{From: cut, To: s.spot.From}}, {now, sound}},
+	}})
+}
+
+func (e *Engine) announceCut(s Switching) {
+	s.Moves, s.Stored = e.stay.moves, true
+	if !s.Moves[demux.Video] {
+		s.Skipped = 0
+	}
+	e.stay.soundSignal, e.stay.soundCut = clock.Never, s.Point.Streams[demux.Audio].Filler.From
+	e.cfg.Log.Emit(Triggered{s.Point})
+	e.cfg.Log.Emit(s)
+}
+
+// readPicture follows a stay by one live picture.
+func (e *Engine) readPicture(u Unit) (live bool) {
+	s, half := e.stay, u.Lasts/2
+	ends, next := s.ends(), u.Decode+s.delay // the time of the picture that replaces u
+	end := min(ends[demux.Video], ends[demux.Audio])
+	if !s.spent && next+half >= s.spot.To && s.spot.To+half < end {
+		e.nextSpot(end, half)
+	}
+	if s.spent && end == clock.Never {
+		end = s.spot.To
+	}
+	for b := e.breakBy(min(next, end-u.Lasts)); b != nil; b = e.breakBy(min(next, end-u.Lasts)) {
+		b.Pass("the box was already away, for " + s.ad)
+	}
+	canReturn := u.Due+half >= end && (u.RandomAccess || !s.moves[demux.Video])
+	if canReturn || next+half >= end {
+		if slot := e.slotBy(max(next, end) + half); slot != nil {
+			cut := next + u.Lasts*clock.Ticks(max((slot.start()-next).Count(u.Lasts), 0))
+			e.account(cut, u.Lasts, "the box went straight on to the next break")
+			e.fill(slot, cut, u, e.cfg.Disk.Place(), "the end of the break before")
+		} else if canReturn {
+			e.comeBack(u, end, ends)
+			return true
+		}
+	}
+	if s.moves[demux.Video] {
+		e.cfg.Disk.Supply(u, clock.Span{From: s.from[demux.Video], To: next + u.Lasts})
+	}
+	return !s.moves[demux.Video]
+}
+
+// nextSpot follows an ad that has ended with another, if there is room.
+func (e *Engine) nextSpot(end, slack clock.Ticks) {
+	s := e.stay
+	if s.spent = end-s.spot.To+slack < minSpot || len(e.storedAds(s.played)) == 0; s.spent {
+		return
+	}
+	choice := e.chooseStored(s.slotOnDisk)
+	if s.spent = choice.Ad == decision.Default; !s.spent {
+		e.play(choice.Ad, s.spot.To, e.cfg.Disk.Place(), 0)
+	}
+}
+
+// account settles the cues of a slot that ends at cut.
+func (e *Engine) account(cut, period clock.Ticks, how string) {
+	s := e.stay
+	if s.cue == nil {
+		return
+	}
+	switch spare := cut - s.spot.To; {
+	case spare > period/2:
+		s.cue.Remark(fmt.Sprintf("Filler made up the last %v", spare))
+	case spare < -period/2:
+		s.cue.Remark(fmt.Sprintf("%s was cut short by %v", s.played[len(s.played)-1], -spare))
+	}
+	s.cue.Return(how)
+}
+
+// comeBack returns to the live stream with the picture u.
+func (e *Engine) comeBack(u Unit, end clock.Ticks, named [2]clock.Ticks) {
+	s, now := e.stay, e.cfg.Clock.Now()
+	how, skipped := offBy(u.Due, end, u.Lasts, "the feed's next random access point"), (u.Due - end).Count(u.Lasts)
+	if named[demux.Video] == clock.Never && named[demux.Audio] == clock.Never {
+		how, skipped = "when its ads had run out", 0
+	}
+	e.account(u.Due, u.Lasts, "the box came back "+how)
+	if s.moves[demux.Video] {
+		e.cfg.Disk.Supply(u, clock.Span{From: s.from[demux.Video], To: u.Due})
+		e.cfg.Disk.Release(demux.Video)
+		e.live.resumed = u.Due - u.Lasts/4
+	}
+	s.until, s.found = [2]clock.Ticks{u.Due, e.live.nearestFrame(u.Due + offset(named))}, true
+	instant := func(r demux.Register) Timing { return Timing{now, clock.Span{From: s.until[r], To: s.until[r]}} }
+	e.announceCut(Switching{Ad: decision.Default, From: e.cfg.Disk.Place(), To: e.at, Skipped: max(skipped, 0), Point: Point{
+		Window: u.Due - s.delay - now, Streams: [2]Timing{instant(demux.Video), instant(demux.Audio)},
+	}})
+	if e.cfg.Log.Emit(Connected{demux.Video, now}); !s.moves[demux.Audio] {
+		e.endStay()
+	}
+}
+
+// readSound follows a stay by one live audio frame. The pictures, which are
+// sent ahead of the sound, have already settled where it is cut.
+func (e *Engine) readSound(u Unit) (live bool) {
+	s, middle := e.stay, u.Due+u.Lasts/2
+	if !s.moves[demux.Audio] || middle < s.from[demux.Audio] {
+		return true
+	}
+	if middle >= s.soundCut {
+		s.soundSignal, s.soundCut = e.cfg.Clock.Now(), clock.Never
+		e.connectSound(s)
+	}
+	e.cfg.Disk.Supply(u, clock.Span{From: u.Due, To: min(u.Due+u.Lasts, s.until[demux.Audio])})
+	if live = middle >= s.until[demux.Audio]; live {
+		e.endStay()
+	}
+	return live
+}
+
+func (e *Engine) connectSound(s *stay) {
+	if s.found && s.soundSignal < clock.Never {
+		e.cfg.Log.Emit(Connected{demux.Audio, s.soundSignal})
+		s.soundSignal = clock.Never
+	}
+}
+
+func (e *Engine) endStay() {
+	if e.stay != nil {
+		e.cfg.Disk.Release(demux.Video)
+		e.cfg.Disk.Release(demux.Audio)
+		e.stay = nil
+	}
+}

@@ -1,0 +1,136 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/internal/avail"
+)
+
+// minSpot is the least time left in a break for which another ad is begun.
+const minSpot = clock.Second
+
+// A Disk holds stored ads (SCTE 138, 8.12.1), in the Primary Channel's format.
+type Disk interface {
+	Ads() []decision.Candidate
+	// Place names the disk, and the streams that come from it.
+	Place() Place
+	// Play seeks to an ad, and calls found when it can be read. Filler is
+	// presented from the given instant, then the ad, then Filler again. Play
+	// returns the ad's own time.
+	Play(ad string, from clock.Ticks, found func()) clock.Span
+	// Supply takes over a decoder at the given unit of the Primary Channel, if
+	// it has not already, and feeds it what is presented during a span.
+	Supply(instead Unit, during clock.Span)
+	// Release gives a decoder back.
+	Release(r demux.Register)
+}
+
+// A slotOnDisk is a time that stored ads are to fill.
+type slotOnDisk struct {
+	out, in [2]clock.Ticks // as in avail.Break
+	cue     *avail.Break   // if one announced it
+	ad      string         // the first ad, if it has been chosen
+	played  []string
+}
+
+func (s *slotOnDisk) start() clock.Ticks { return min(s.out[demux.Video], s.out[demux.Audio]) }
+
+// ends returns when each stream returns, as last heard.
+func (s *slotOnDisk) ends() [2]clock.Ticks {
+	if s.cue != nil && s.cue.End() <= s.in[demux.Video] {
+		return s.cue.In
+	}
+	return s.in
+}
+
+// storedAds returns the stored ads that the box can switch to, except some,
+// those that it has shown least first.
+func (e *Engine) storedAds(except []string) []decision.Candidate {
+	if e.cfg.Disk == nil || !slices.Contains(e.cfg.Levels, Level0) {
+		return nil
+	}
+	ads := slices.DeleteFunc(slices.Clone(e.cfg.Disk.Ads()), func(c decision.Candidate) bool { return slices.Contains(except, c.Ad) })
+	slices.SortStableFunc(ads, func(a, b decision.Candidate) int { return cmp.Compare(e.shown[a.Ad], e.shown[b.Ad]) })
+	return ads
+}
+
+// slotBy returns a slot that starts by an instant, with its first ad chosen, or
+// nil. It passes over the breaks for which the box has nothing.
+func (e *Engine) slotBy(instant clock.Ticks) *slotOnDisk {
+	if s := e.nextSlot; s != nil && s.start() <= instant {
+		e.nextSlot = nil
+		return s
+	}
+	for b := e.breakBy(instant); b != nil; b = e.breakBy(instant) {
+		s := &slotOnDisk{out: b.Out, in: [2]clock.Ticks{clock.Never, clock.Never}, cue: b}
+		switch {
+		case e.at != e.home:
+			b.Pass("it is unexpected: the box is away for " + e.ad + ", and no content set opens there")
+		case e.cfg.Disk == nil:
+			b.Pass("no content set opens there, and the box has no stored ad; --ad gives it one")
+		case len(e.storedAds(nil)) == 0:
+			b.Pass("a stored ad needs a Level 0 Switch, which this box cannot make")
+		case b.Late != "" && b.End()-instant < minSpot:
+			b.Pass("too little of the break was left")
+		default:
+			e.breaks++
+			choice := e.chooseStored(s)
+			if s.ad = choice.Ad; s.ad != decision.Default {
+				return s
+			}
+			b.Pass("the Decision Engine chose the default: " + choice.Reason)
+		}
+	}
+	return nil
+}
+
+// breakBy returns a break that starts by an instant and is no content set's.
+func (e *Engine) breakBy(instant clock.Ticks) *avail.Break {
+	return e.cues.book.Find(func(b *avail.Break) bool {
+		return b.Pending() && b.Start() <= instant && !e.cues.claimed[b] && (e.nextSlot == nil || e.nextSlot.cue != b)
+	})
+}
+
+// chooseStored asks the Decision Engine for a slot's next ad.
+func (e *Engine) chooseStored(s *slotOnDisk) decision.Choice {
+	candidates := e.storedAds(s.played)
+	d := Decided{Break: e.breaks, Set: len(s.played) + 1, Choice: e.ask(candidates)}
+	for _, c := range candidates {
+		d.Offered = append(d.Offered, c.Ad)
+	}
+	if len(s.played) == 0 || d.Ad != decision.Default {
+		e.cfg.Log.Emit(d)
+	}
+	return d.Choice
+}
+
+// ask returns the Decision Engine's choice, which is a candidate or the default.
+func (e *Engine) ask(candidates []decision.Candidate) decision.Choice {
+	choice := e.cfg.Decider.Choose(candidates)
+	if choice.Warning != "" {
+		e.cfg.Log.Warnf("%s", choice.Warning)
+	}
+	if !slices.ContainsFunc(candidates, func(c decision.Candidate) bool { return c.Ad == choice.Ad }) {
+		choice.Ad = decision.Default
+	}
+	return choice
+}
+
+// offBy says how far a cut is from the time that a cue names.
+func offBy(cut, named, period clock.Ticks, otherwise string) string {
+	switch off := cut - named; {
+	case off.Abs() <= avail.Slack:
+		return "at the picture named"
+	case off.Abs() <= period/2:
+		return fmt.Sprintf("at the nearest picture, %v from the time named", off.Abs())
+	case off < 0:
+		return fmt.Sprintf("%v early, at %s", -off, otherwise)
+	default:
+		return fmt.Sprintf("%v late, at %s", off, otherwise)
+	}
+}

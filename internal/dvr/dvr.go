@@ -1,0 +1,220 @@
+// Package dvr is the disk of a set-top with stored ads (SCTE 138, 8.12.1), and
+// the selector between it and the live streams.
+package dvr
+
+import (
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/player"
+	"github.com/stb-sim/stb-sim/tuner"
+)
+
+// The disk has no RF channel and no PIDs; these stand for it in events.
+const (
+	RF                 tuner.RF  = 0xFFFF
+	videoPID, audioPID demux.PID = 0x1FF1, 0x1FF4
+)
+
+// A Track is the pictures or the audio frames of a clip. Pictures are coded in
+// the order in which they are shown, so a clip can be left after any of them.
+type Track struct {
+	Units  int
+	Append func(b []byte, i int) ([]byte, error)
+}
+
+// A Clip is a stored ad, or the Filler.
+type Clip struct {
+	decision.Candidate
+	Tracks [2]Track // by demux.Video and demux.Audio
+}
+
+// A Library is what is on a disk. Arrays are by demux.Video and demux.Audio.
+type Library struct {
+	Codecs [2]demux.Codec // with none for audio if the channel has no sound
+	// Periods are those of the clips' units, and Live those of the channel's.
+	Periods, Live [2]clock.Ticks
+	Filler        Clip
+	Ads           []Clip
+}
+
+// Config connects a Deck.
+type Config struct {
+	Clock   *clock.Virtual
+	Log     *event.Log
+	Library Library
+	Seek    clock.Ticks
+	// Filler is played from memory before each ad, to cover the seek.
+	Filler clock.Ticks
+	// Live says whether a live unit goes on to its decoder.
+	Live func(engine.Unit) bool
+	// Insert gives a decoder a unit from the disk.
+	Insert func(player.Fed)
+}
+
+// A Deck implements [engine.Disk]. With an empty Library it passes everything.
+type Deck struct {
+	cfg     Config
+	spots   []*spot // in order of time
+	seeking *clock.Timer
+	heads   [2]head
+	lanes   [2]lane
+}
+
+// A spot is an ad that has been asked for.
+type spot struct {
+	clock.Span
+	clip  *Clip
+	found bool
+}
+
+// A head feeds one decoder from the disk.
+type head struct {
+	active      bool
+	base        clock.Base  // of the live stream, as it was left
+	delay       clock.Ticks // from decoding a unit to presenting it
+	next, until clock.Ticks // the time of the next unit, and the end of what has been asked for
+	clip        *Clip
+	index       int  // of the next unit in clip
+	skipping    bool // to a random access point, because units came too late
+}
+
+// A lane is the recent history of one decoder's units.
+type lane struct {
+	passing bool
+	next    clock.Ticks // the time of an audio frame with no stamp
+	base    clock.Base
+	timed   bool
+	decoded clock.Ticks // when the last unit from the disk is decoded
+}
+
+// New returns a Deck that is passing the live streams.
+func New(cfg Config) *Deck {
+	return &Deck{cfg: cfg, lanes: [2]lane{{passing: true}, {passing: true}}}
+}
+
+// Ads implements [engine.Disk].
+func (d *Deck) Ads() (ads []decision.Candidate) {
+	for _, c := range d.cfg.Library.Ads {
+		ads = append(ads, c.Candidate)
+	}
+	return ads
+}
+
+// Place implements [engine.Disk].
+func (d *Deck) Place() engine.Place {
+	p := engine.Place{RF: RF}
+	for r, pid := range [...]demux.PID{videoPID, audioPID} {
+		if p.Streams[r].PID = demux.NoPID; d.cfg.Library.Codecs[r] != "" {
+			p.Streams[r] = demux.Stream{PID: pid, Codec: d.cfg.Library.Codecs[r]}
+		}
+	}
+	return p
+}
+
+// Select is the player's gate. It may correct the stamps of a unit that it passes.
+func (d *Deck) Select(u *player.Fed) bool {
+	l, period := &d.lanes[u.Register], d.cfg.Library.Live[u.Register]
+	seen := *u
+	if u.Stamped {
+		l.base, l.timed = clock.BaseAt(u.PTS.STC(), u.Due), true
+	} else if u.Register == demux.Audio && l.timed && period > 0 {
+		pts := l.base.STC(l.next).PTS()
+		seen.Stamped, seen.Due, seen.PTS, seen.DTS = true, l.next, pts, pts
+	} else {
+		return l.passing
+	}
+	l.next = seen.Due + period
+	wasPassing, decode := l.passing, seen.Due-seen.PTS.STC().Sub(seen.DTS.STC())
+	l.passing = d.cfg.Live(engine.Unit{
+		Register: u.Register, PTS: seen.PTS, Due: seen.Due, Decode: decode, Lasts: period, RandomAccess: u.RandomAccess,
+	})
+	if l.passing && !wasPassing {
+		// Without its leading pictures, an open GOP begins to be decoded later.
+		if *u = seen; u.Register == demux.Video && decode < l.decoded+period/2 {
+			u.DTS = l.base.STC(min(l.decoded+period, u.Due)).PTS()
+		}
+	}
+	return l.passing
+}
+
+// Play implements [engine.Disk].
+func (d *Deck) Play(ad string, from clock.Ticks, found func()) clock.Span {
+	lib := &d.cfg.Library
+	period := lib.Periods[demux.Video]
+	s := &spot{clip: &lib.Ads[slices.IndexFunc(lib.Ads, func(c Clip) bool { return c.Ad == ad })]}
+	s.From = from + (d.cfg.Filler+period-1)/period*period
+	s.To = s.From + clock.Ticks(s.clip.Tracks[demux.Video].Units)*period
+	for _, earlier := range d.spots {
+		earlier.To, earlier.found = min(earlier.To, from), true
+	}
+	d.spots = append(slices.DeleteFunc(d.spots, func(o *spot) bool { return o.To < d.cfg.Clock.Now() }), s)
+	d.seeking.Stop()
+	d.seeking = d.cfg.Clock.After(d.cfg.Seek, func() {
+		s.found = true
+		found()
+		d.run(demux.Video)
+		d.run(demux.Audio)
+	})
+	return s.Span
+}
+
+// Supply implements [engine.Disk].
+func (d *Deck) Supply(instead engine.Unit, during clock.Span) {
+	h := &d.heads[instead.Register]
+	if !h.active {
+		*h = head{active: true, base: clock.BaseAt(instead.PTS.STC(), instead.Due), next: during.From, delay: max(during.From-instead.Decode, 0)}
+	}
+	h.until = during.To
+	d.run(instead.Register)
+}
+
+// Release implements [engine.Disk].
+func (d *Deck) Release(r demux.Register) {
+	if d.heads[r] = (head{}); r == demux.Video {
+		d.seeking.Stop()
+	}
+}
+
+// run feeds a decoder as far as has been asked, or until it has to wait for a seek.
+func (d *Deck) run(r demux.Register) {
+	h, period, now := &d.heads[r], d.cfg.Library.Periods[r], d.cfg.Clock.Now()
+	for ; h.active && h.next+period/2 < h.until; h.next += period {
+		clip := &d.cfg.Library.Filler
+		if i := slices.IndexFunc(d.spots, func(s *spot) bool { return s.Contains(h.next + period/2) }); i >= 0 {
+			s := d.spots[i]
+			if !s.found {
+				h.skipping = true
+				return
+			}
+			if n := (h.next - s.From).Count(period); n < s.clip.Tracks[r].Units {
+				if clip = s.clip; h.clip != clip || n < h.index-1 {
+					h.clip, h.index = clip, max(n, 0)
+				}
+			}
+		}
+		if h.clip != clip {
+			h.clip, h.index = clip, 0
+		}
+		data, err := clip.Tracks[r].Append(nil, h.index%clip.Tracks[r].Units)
+		if h.index++; err != nil {
+			d.cfg.Log.Warnf("the disk cannot be read: %v", err)
+			continue
+		}
+		stream := d.Place().Streams[r]
+		entry := r == demux.Audio || codec.Lookup(stream.Codec).Describe(data).RandomAccess
+		if h.skipping = h.skipping && (h.next-h.delay < now || !entry); h.skipping {
+			continue
+		}
+		d.lanes[r].decoded = h.next - h.delay
+		d.cfg.Insert(player.Fed{
+			Register: r, Stream: stream, Data: data, Began: now,
+			Stamped: true, PTS: h.base.STC(h.next).PTS(), DTS: h.base.STC(h.next - h.delay).PTS(), Due: h.next,
+		})
+	}
+}
