@@ -36,6 +36,10 @@ func (e *Engine) Choose(candidates []Candidate) Choice {
 	choice := Choice{Ad: Default, Reason: "no rule matches " + e.Household.ID}
 	for _, c := range candidates {
 		matched, err := e.match(c.Rule)
+		if matched && c.Rule == "true" {
+			choice.Ad, choice.Reason = c.Ad, "it is for every household"
+			break
+		}
 		if matched {
 			choice.Ad, choice.Reason = c.Ad, fmt.Sprintf("%s matches %s", e.Household.ID, c.Rule)
 			break

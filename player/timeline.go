@@ -53,12 +53,18 @@ type timeline struct {
 // A lane is the recent history of one decoder's units.
 type lane struct {
 	lead    clock.Ticks
+	decode  clock.Ticks
 	epoch   int
 	known   bool
 	doubted bool // the last stamp was set aside
 }
 
-func (l lane) steady(lead clock.Ticks) bool { return !l.known || (lead-l.lead).Abs() <= leadStep }
+// steady reports whether a unit follows on from the last, in its lead or, since
+// a multiplexer may pause before a switch, in its decoding time.
+func (l lane) steady(u *unit, lead clock.Ticks) bool {
+	step := u.began + lead - l.decode
+	return !l.known || (lead-l.lead).Abs() <= leadStep || lead >= 0 && step > 0 && step <= leadStep/5
+}
 
 func (t *timeline) setClock(base clock.Base, jump demux.ClockJumped) {
 	t.program.base, t.program.valid = base, true
@@ -111,20 +117,20 @@ func (t *timeline) place(u *unit, now clock.Ticks) bool {
 	l := &t.lanes[u.register]
 	accept := func(r reference, lead clock.Ticks) bool {
 		u.due, u.epoch, u.skipped = r.base.When(u.pts.STC(), u.began), r.epoch, r.skipped
-		*l = lane{lead: lead, epoch: r.epoch, known: true}
+		*l = lane{lead: lead, decode: u.began + lead, epoch: r.epoch, known: true}
 		return true
 	}
-	if lead, ok := u.clock.lead(u, -maxLag); ok && l.steady(lead) {
+	if lead, ok := u.clock.lead(u, -maxLag); ok && l.steady(u, lead) {
 		return accept(u.clock, lead)
 	}
-	if lead, ok := t.own.lead(u, 0); ok && l.steady(lead) {
+	if lead, ok := t.own.lead(u, 0); ok && l.steady(u, lead) {
 		return accept(t.own, lead)
 	}
 	// The stamp may be the first of a new time base whose PCR is still to come.
 	if t.program.pcrs == u.clock.pcrs && now < u.began+pcrWait {
 		return false
 	}
-	if lead, ok := t.program.lead(u, -maxLag); ok && (l.steady(lead) || l.doubted || t.program.skipped != u.clock.skipped || l.epoch != t.program.epoch) {
+	if lead, ok := t.program.lead(u, -maxLag); ok && (l.steady(u, lead) || l.doubted || t.program.skipped != u.clock.skipped || l.epoch != t.program.epoch) {
 		return accept(t.program, lead)
 	}
 	// One wild stamp is damage. Two running are the truth.

@@ -52,6 +52,12 @@ func differingField(name string, feed, ours reflect.Value) *Obstacle {
 				return o
 			}
 		}
+	case feed.Kind() == reflect.Array:
+		for i := range feed.Len() {
+			if o := differingField(fmt.Sprintf("%s[%d]", name, i), feed.Index(i), ours.Index(i)); o != nil {
+				return o
+			}
+		}
 	default:
 		return &Obstacle{name, fmt.Sprint(feed), fmt.Sprint(ours)}
 	}

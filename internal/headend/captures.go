@@ -36,6 +36,9 @@ func (h *Headend) openCaptures(ctx context.Context, dir string) error {
 			h.warnf("%s has lost or damaged packets in %d places", file.Name, f.Faults)
 		}
 		length := clock.Ticks(f.Length()) * f.Video.Format.Period()
+		if length == 0 {
+			return file.Errorf("%s has no whole picture", file.Name)
+		}
 		if first == nil {
 			first, s.Duration = f, cmp.Or(s.Duration, min(length, scenario.MaxDuration))
 			err = h.adopt(c, f)
@@ -126,7 +129,9 @@ func (h *Headend) checkCarriage(c scenario.Channel, f *feed.Feed, isFirst bool) 
 	case slices.ContainsFunc(c.Breaks, func(b scenario.Break) bool { return b.Level == signalling.Level1 }):
 		return refuse(obstacle, " for Level 1")
 	}
-	h.warnf("%s differs from its Filler and ads, which SCTE 138, 8.4 does not allow: %v", file.Name, obstacle)
+	if len(c.Breaks) > 0 {
+		h.warnf("%s differs from its Filler and ads, which SCTE 138, 8.4 does not allow: %v", file.Name, obstacle)
+	}
 	if video := s.Video; isFirst {
 		video.Like = ""
 		return s.Adopt(video, s.Audio)

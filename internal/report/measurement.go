@@ -94,7 +94,7 @@ func (s *measurement) presents(r demux.Register, from demux.Stream, due clock.Ti
 func (s *measurement) timing() (latency, margin clock.Ticks) {
 	margin = clock.Never
 	for r, timing := range s.Point.Streams {
-		if !s.Moves[r] && s.Moves[1-r] {
+		if !s.Moves[r] && (s.Moves[1-r] || demux.Register(r) == demux.Audio) {
 			continue
 		}
 		end := s.content[r]
