@@ -140,7 +140,7 @@ func (*PrivateCommand) openEnded()        {}
 
 func (c *PrivateCommand) syntax(m medium) {
 	number(m, "identifier", 32, &c.Identifier)
-	octets(m, "private_bytes", toEnd, &c.PrivateBytes)
+	octets(m, "private_bytes", &c.PrivateBytes)
 }
 
 // An UnknownCommand has a reserved type.
@@ -152,7 +152,7 @@ type UnknownCommand struct {
 // Type returns c.CommandType.
 func (c *UnknownCommand) Type() CommandType { return c.CommandType }
 func (*UnknownCommand) openEnded()          {}
-func (c *UnknownCommand) syntax(m medium)   { octets(m, "bytes", toEnd, &c.Bytes) }
+func (c *UnknownCommand) syntax(m medium)   { octets(m, "bytes", &c.Bytes) }
 
 // A SpliceTime is a splice_time (7.4.1). See [Section.Adjust].
 type SpliceTime struct {

@@ -152,7 +152,7 @@ func (s *Section) syntax(m medium) {
 		})
 		if s.EncryptedPacket && present(m, "encrypted_bytes", &s.locked, func([]byte) bool { return s.locked }) {
 			number(m, "splice_command_length", 12, &s.commandLength)
-			octets(m, "encrypted_bytes", toEnd, &s.ciphertext)
+			octets(m, "encrypted_bytes", &s.ciphertext)
 			return
 		}
 		var length extent

@@ -78,7 +78,7 @@ type PrivateDescriptor struct {
 }
 
 func (d *PrivateDescriptor) label() (uint8, Identifier) { return d.SpliceDescriptorTag, d.Identifier }
-func (d *PrivateDescriptor) syntax(m medium)            { octets(m, "private_bytes", toEnd, &d.PrivateBytes) }
+func (d *PrivateDescriptor) syntax(m medium)            { octets(m, "private_bytes", &d.PrivateBytes) }
 
 // An AvailDescriptor identifies an avail, as a cue tone did (8.3.1).
 type AvailDescriptor struct {

@@ -138,7 +138,7 @@ func (d *document) text(name string, _ int, v string) string {
 	return string(b)
 }
 
-func (d *document) octets(name string, _ int, _ []byte) []byte {
+func (d *document) octets(name string, _ []byte) []byte {
 	digits := d.text(name, toEnd, "")
 	b, err := hex.DecodeString(strings.TrimPrefix(digits, "0x"))
 	if err != nil {

@@ -1,6 +1,7 @@
 package cue
 
 import (
+	"cmp"
 	"crypto/des"
 	"encoding/hex"
 	"errors"
@@ -29,12 +30,16 @@ func ReadKeys(path string) (Keys, error) {
 	}
 	if err != nil {
 		place := lineAndColumn.FindString(strings.TrimPrefix(err.Error(), path))
-		return nil, fmt.Errorf("%s%s: not YAML, or a line is repeated; %s", path, place, keyFileShape)
+		return nil, fmt.Errorf("%s%s: %s; %s", path, place, cmp.Or(harmless.FindString(err.Error()), "not YAML, or a line is repeated"), keyFileShape)
 	}
 	return keysIn(root)
 }
 
-var lineAndColumn = regexp.MustCompile(`^:\d+:\d+`)
+// These are the parts of a YAML error that can be repeated.
+var (
+	lineAndColumn = regexp.MustCompile(`^:\d+:\d+`)
+	harmless      = regexp.MustCompile(`save the file as UTF-8|this line begins with a tab|the file is empty`)
+)
 
 const keyFileShape = `a key file has "version: 1", then "keys:" and under it an indented "CW_INDEX: HEX" for each key`
 

@@ -17,7 +17,7 @@ import (
 // FromText returns the section in text, which is base64 or hex as people paste
 // it. It drops a pointer_field before the section and stuffing after it.
 func FromText(text string) ([]byte, error) {
-	text = strings.TrimFunc(text, func(r rune) bool { return invisible(r) || strings.ContainsRune("\"'`“”‘’,;[]{}<>", r) })
+	text = strings.TrimFunc(quotes.ReplaceAllString(text, " "), func(r rune) bool { return invisible(r) || strings.ContainsRune(",;[]{}<>", r) })
 	if text == "" {
 		return nil, errors.New("there is no cue to decode; give one in base64 or hex")
 	}
@@ -35,13 +35,15 @@ func FromText(text string) ([]byte, error) {
 	}
 	b = bytes.TrimPrefix(b, []byte{0})
 	if len(b) < 3 || ts.TableID(b[0]) != TableID {
-		return nil, errors.New(`not a cue: a splice_info_section begins "FC3" in hex or "/D" in base64, and has at least 20 bytes`)
+		return nil, errors.New(`not a cue: a splice_info_section begins "FC3" in hex or "/D" in base64`)
 	}
 	if end := 3 + int(binary.BigEndian.Uint16(b[1:])&0x0FFF); end < len(b) && len(bytes.TrimRight(b, "\xFF")) <= end {
 		b = b[:end]
 	}
 	return b, nil
 }
+
+var quotes = regexp.MustCompile("[\"'`“”‘’]")
 
 func invisible(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
 
@@ -56,5 +58,9 @@ var base64Escapes = strings.NewReplacer("-", "+", "_", "/", `\/`, "/",
 	"%2B", "+", "%2b", "+", "%2F", "/", "%2f", "/", "%3D", "=", "%3d", "=")
 
 func base64Digits(text string) string {
-	return strings.TrimRight(base64Escapes.Replace(visible(text)), "=")
+	digits := strings.TrimRight(base64Escapes.Replace(visible(text)), "=")
+	if len(digits)%4 == 1 {
+		return digits[:len(digits)-1] // the copy stopped short, in the middle of a byte
+	}
+	return digits
 }

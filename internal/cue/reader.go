@@ -105,9 +105,6 @@ func (r *reader) reserved(name string, bits int, _ uint8) uint8 {
 }
 
 func (r *reader) bytes(name string, n int) []byte {
-	if n == toEnd {
-		n = r.end - r.at/8
-	}
 	if !r.fits(name, 8*n) {
 		return nil
 	}
@@ -115,8 +112,8 @@ func (r *reader) bytes(name string, n int) []byte {
 	return r.plain[r.at/8-n : r.at/8]
 }
 
-func (r *reader) octets(name string, n int, _ []byte) []byte {
-	b := r.bytes(name, n)
+func (r *reader) octets(name string, _ []byte) []byte {
+	b := r.bytes(name, r.end-r.at/8)
 	r.add(name, quoted, hex.EncodeToString(b))
 	r.note(legible(b))
 	return slices.Clone(b)

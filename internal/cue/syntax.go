@@ -16,8 +16,8 @@ type medium interface {
 	flag(name string, v bool) bool
 	// reserved deals in the bits that are 0 though they ought to be 1.
 	reserved(name string, bits int, cleared uint8) uint8
-	// octets and text are n bytes long, or run toEnd.
-	octets(name string, n int, v []byte) []byte
+	// octets fill the rest of their extent; text is n bytes long.
+	octets(name string, v []byte) []byte
 	text(name string, n int, v string) string
 
 	// present reports whether a part that no flag announces is there. Bytes
@@ -97,8 +97,8 @@ func reserved(m medium, name string, bits int, cleared *uint8) {
 	store(cleared, m.reserved(name, bits, *cleared))
 }
 
-func octets(m medium, name string, n int, v *[]byte) {
-	if b := m.octets(name, n, *v); !bytes.Equal(b, *v) {
+func octets(m medium, name string, v *[]byte) {
+	if b := m.octets(name, *v); !bytes.Equal(b, *v) {
 		*v = b
 	}
 }
@@ -114,7 +114,7 @@ func allOnes(m medium, name string, bits int, v *bool) bool {
 // leftover keeps any bytes between the last field and the end of its extent.
 func leftover(m medium, name string, v *[]byte) {
 	if m.present(name, len(*v) > 0, func(rest []byte) bool { return len(rest) > 0 }) {
-		octets(m, name, toEnd, v)
+		octets(m, name, v)
 	}
 }
 

@@ -61,12 +61,12 @@ func (u *UPID) syntax(m medium) {
 		case u.Type == UPIDMPU && m.present("MPU", u.MPU != nil, func(b []byte) bool { return len(b) >= 4 }):
 			m.group("MPU", func() {
 				number(m, "format_identifier", 32, &filled(&u.MPU).FormatIdentifier)
-				octets(m, "private_data", toEnd, &u.MPU.PrivateData)
+				octets(m, "private_data", &u.MPU.PrivateData)
 			})
 		case u.Type == UPIDMID && m.present("MID", len(u.MID) > 0, isMID):
 			list(m, "MID", toEnd, &u.MID, (*UPID).syntax)
 		default:
-			m.optional(func() { octets(m, "segmentation_upid", toEnd, &u.Value) })
+			m.optional(func() { octets(m, "segmentation_upid", &u.Value) })
 		}
 	})
 }

@@ -59,16 +59,17 @@ func (w *writer) append(b ...byte) {
 	w.at = 8 * len(w.b)
 }
 
-func (w *writer) octets(name string, n int, v []byte) []byte {
-	if n != toEnd && n != len(v) {
-		w.fail("%s must be %d bytes long, not %d", name, n, len(v))
-	}
+func (w *writer) octets(_ string, v []byte) []byte {
 	w.append(v...)
 	return v
 }
 
 func (w *writer) text(name string, n int, v string) string {
-	return string(w.octets(name, n, []byte(v)))
+	if n != len(v) {
+		w.fail("%s must be %d bytes long, not %d", name, n, len(v))
+	}
+	w.append([]byte(v)...)
+	return v
 }
 
 func (w *writer) present(_ string, v bool, _ func([]byte) bool) bool { return v }
