@@ -2,6 +2,7 @@ package ts
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -77,9 +78,13 @@ func CRC(b []byte) uint32 {
 	return c
 }
 
-// privatePESPrefix opens a PES packet of private_stream_2, whose header has
-// nothing more but its length. No section after a pointer_field begins so.
-var privatePESPrefix = []byte{0, 0, 1, 0xBF}
+var (
+	// pesPrefix opens every PES packet. No section after a pointer_field begins so.
+	pesPrefix = []byte{0, 0, 1}
+	// privatePESPrefix opens one of private_stream_2, whose header has nothing
+	// more but its length.
+	privatePESPrefix = []byte{0, 0, 1, 0xBF}
+)
 
 // PrivatePES returns a PES packet that holds one section.
 func PrivatePES(section []byte) []byte {
@@ -87,12 +92,19 @@ func PrivatePES(section []byte) []byte {
 }
 
 // A SectionReader gathers the sections of one PID from its packets, whether
-// they are bare or in a [PrivatePES]. A section that loses a packet is dropped.
-// The zero value is ready to use.
+// they are bare or, as some remultiplexers leave them, in PES packets. A
+// section that loses a packet is dropped. The zero value is ready to use.
 type SectionReader struct {
+	// Torn, if set, is given the start of each section that is dropped.
+	Torn func(start []byte)
+
 	continuity Continuity
 	buf        [MaxSection + 2]byte // the most that section_length can claim
 	n          int
+	// sound is how much of buf came before a break in the counter, if one came.
+	// Cue inserters restart their counters, so it is for the CRC to decide.
+	sound int
+	inPES bool // so a section may begin in any packet
 }
 
 // Write takes the PID's next packet and calls emit for each section that it
@@ -108,24 +120,45 @@ func (r *SectionReader) Write(p *Packet, emit func(section []byte)) Order {
 	if order == Duplicate && (r.n > 0 || !p.UnitStart()) {
 		return order
 	}
-	if order == AfterLoss {
-		r.n = 0
+	if order == AfterLoss && r.sound == 0 {
+		r.sound, r.inPES = r.n, false
 	}
-	if !p.UnitStart() {
+	switch {
+	case p.UnitStart():
+		data = r.begin(data, emit)
+	case !r.inPES:
 		r.finish(data, emit)
 		return order
 	}
-	start := min(1+int(data[0]), len(data))
-	if bytes.HasPrefix(data, privatePESPrefix) {
-		start = min(len(privatePESPrefix)+2, len(data))
-	} else {
-		r.finish(data[1:start], emit)
-	}
-	r.n = 0
-	for data = data[start:]; len(data) > 0 && data[0] != 0xFF; {
+	for len(data) > 0 && (r.n > 0 || data[0] != 0xFF) {
 		data = r.gather(data, emit)
 	}
 	return order
+}
+
+// begin returns what follows a pointer_field's offset, or a PES header.
+func (r *SectionReader) begin(data []byte, emit func([]byte)) []byte {
+	start := min(1+int(data[0]), len(data))
+	if r.inPES = bytes.HasPrefix(data, pesPrefix); !r.inPES {
+		r.finish(data[1:start], emit)
+	} else if _, size, err := ParsePESHeader(data); err == nil && !bytes.HasPrefix(data, privatePESPrefix) {
+		start = size
+	} else {
+		start = min(len(privatePESPrefix)+2, len(data))
+	}
+	r.Flush()
+	if r.inPES {
+		return bytes.TrimPrefix(data[start:], []byte{0}) // a pointer_field may have been wrapped too
+	}
+	return data[start:]
+}
+
+// Flush drops the section in progress, as at the end of a stream.
+func (r *SectionReader) Flush() {
+	if r.n > 0 && r.Torn != nil {
+		r.Torn(r.buf[:cmp.Or(r.sound, r.n)])
+	}
+	r.n, r.sound = 0, 0
 }
 
 func (r *SectionReader) finish(data []byte, emit func([]byte)) {
@@ -143,9 +176,13 @@ func (r *SectionReader) gather(data []byte, emit func([]byte)) []byte {
 		}
 		return r.n >= size
 	}
-	if fill(3) && fill(sectionSize(r.buf[:])) {
-		section := r.buf[:r.n]
-		r.n = 0
+	if !fill(3) || !fill(sectionSize(r.buf[:])) {
+		return data
+	}
+	if section := r.buf[:r.n]; r.sound > 0 && CRC(section) != 0 {
+		r.Flush()
+	} else {
+		r.n, r.sound = 0, 0
 		emit(section)
 	}
 	return data
