@@ -40,7 +40,7 @@ func newRoot(a app.App) *cobra.Command {
 		return fmt.Errorf(`%w; see "%s --help"`, err, cmd.CommandPath())
 	})
 	root.SetOut(a.Stdout)
-	root.AddCommand(newPlay(a), newRun(a), newBuild(a), newList(a), newNew(a))
+	root.AddCommand(newPlay(a), newRun(a), newBuild(a), newInspect(a), newCue(a), newList(a), newNew(a))
 	return root
 }
 
