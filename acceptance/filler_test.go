@@ -33,8 +33,10 @@ func (e expectation) findFiller(t *testing.T, m member) (found []filler) {
 			ends = m.when(decoded[i].pts)
 		}
 		f := filler{member: m, from: [2]int{m.at(m.pids[0], begins)}, to: [2]int{m.at(m.pids[0], ends)}}
-		// 8.2: the audio follows the video to within half a frame.
-		f.from[1], f.to[1] = m.at(m.pids[1], begins-e.audioPeriod/2+0.001), m.at(m.pids[1], ends-e.audioPeriod/2+0.001)
+		// 8.2: the audio follows the video to within half a frame. Of two frames that
+		// are equally near, the head-end takes the later.
+		const nudge = 0.00102
+		f.from[1], f.to[1] = m.at(m.pids[1], begins-e.audioPeriod/2+nudge), m.at(m.pids[1], ends-e.audioPeriod/2+nudge)
 		size := int(math.Round(e.audioPeriod * 48000))
 		if loudest := peak(samples[f.from[1]*size : f.to[1]*size]); loudest > inaudible {
 			t.Errorf("8.4: Filler on PID %#x peaks at %v", m.pids[1], loudest)

@@ -148,6 +148,7 @@ type result struct {
 	Schema    int
 	Switches  []switchResult
 	Decisions []struct{ Ad, Reason string }
+	Cues      []struct{ Action, Reason string }
 	Video     pictureCounts
 	Audio     struct {
 		Played  float64 `json:"played_ms"`

@@ -30,9 +30,9 @@ func (mpeg2Rules) entry(unit []byte) []byte {
 	if !bytes.HasPrefix(unit, []byte{0, 0, 1, 0xB3}) || gop == nil || gop[3]&0x40 == 0 || after(gop, 0)[1]>>3&7 != 1 {
 		return nil
 	}
-	headers := slices.Clone(unit[:len(unit)-len(gop)])
-	headers[4], headers[5] = 0, headers[5]&0x0F // the width may change
-	return headers[:12+10]                      // with the sequence extension
+	headers := slices.Clone(unit[:12])
+	headers[4], headers[5], headers[11] = 0, headers[5]&0x0F, headers[11]&0xFC // the width and the matrices may change
+	return append(headers, after(unit, 0xB5)[:6]...)
 }
 
 func (mpeg2Rules) predicted(unit []byte) bool { return after(unit, 0)[1]>>3&7 == 2 }

@@ -144,7 +144,10 @@ func (w *wire) readData(t testing.TB) map[int][]*pes {
 			w.pmts[int(data.PMT.ProgramNumber)] = data.PMT
 		case data.PES != nil && data.PES.Header.OptionalHeader != nil:
 			h := data.PES.Header.OptionalHeader
-			p := &pes{pts: h.PTS.Base, dts: h.PTS.Base, data: data.PES.Data}
+			p := &pes{data: data.PES.Data}
+			if h.PTS != nil {
+				p.pts, p.dts = h.PTS.Base, h.PTS.Base
+			}
 			if h.DTS != nil {
 				p.dts = h.DTS.Base
 			}

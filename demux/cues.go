@@ -46,7 +46,8 @@ type cueFilter struct {
 // not. It must copy whatever it keeps.
 func (d *Demux) OnCue(take func(pid PID, section []byte)) { d.onCue = take }
 
-// WatchCues sets the section filters, until the next Clear.
+// WatchCues sets the section filters, until the next Clear. A PMT with no cue
+// PID leaves them alone, since some inserters add theirs to only some PMTs.
 func (d *Demux) WatchCues(c Cues) {
 	var filters []*cueFilter
 	for _, carrier := range c.carriers {
@@ -56,7 +57,9 @@ func (d *Demux) WatchCues(c Cues) {
 			filters = append(filters, &cueFilter{Carrier: carrier})
 		}
 	}
-	d.cues = filters
+	if len(filters) > 0 {
+		d.cues = filters
+	}
 }
 
 func (d *Demux) filterCues(f *cueFilter, p *Packet) {

@@ -82,9 +82,9 @@ func (e *Engine) timeCues() {
 	now, cues := e.cfg.Clock.Now(), e.cues.untimed
 	e.cues.untimed = nil
 	moment := avail.Moment{
-		Passed: max(e.live.passed, now),
-		When:   func(t clock.PTS) clock.Ticks { return base.When(t.STC(), now) },
-		Tag:    func(r int) (uint8, bool) { return e.home.Cues.Tag(demux.Register(r)) },
+		Passed: max(e.live.passed, now), Period: e.live.period,
+		When: func(t clock.PTS) clock.Ticks { return base.When(t.STC(), now) },
+		Tag:  func(r int) (uint8, bool) { return e.home.Cues.Tag(demux.Register(r)) },
 	}
 	for _, c := range cues {
 		if t, ok := c.section.Time(); ok {

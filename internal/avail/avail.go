@@ -68,6 +68,8 @@ type Break struct {
 	Out, In [2]clock.Ticks
 	// Late says how the cue came too late for its picture, or is empty.
 	Late string
+	// Prompt is set if the return is immediate, and so names no picture.
+	Prompt bool
 
 	book           *Book
 	event          event

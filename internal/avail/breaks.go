@@ -98,21 +98,22 @@ func (h hearing) close(e event, p point) {
 				b.In[stream] = at
 			}
 		}
-		b.ending, b.closer = byCue, h.number
+		b.ending, b.closer, b.Prompt = byCue, h.number, p.immediate
 	}
 }
 
 // cancel withdraws a break that has not begun. Only a return ends one that has (7.3.3.1).
 func (h hearing) cancel(e event, named func(*Break) bool) {
 	_, scheduled := h.scheduled[e.id]
-	if b := h.Find(func(o *Break) bool { return named(o) && o.Pending() }); b != nil {
+	switch b := h.Find(func(o *Break) bool { return named(o) && o.Pending() }); {
+	case b != nil:
 		h.remove(b, fmt.Sprintf("cue %d cancelled it", h.number))
 		h.conclude(Cancel, "it withdraws %v", b)
-	} else if h.Find(func(o *Break) bool { return named(o) && o.End() > h.Passed }) != nil {
+	case h.Find(func(o *Break) bool { return named(o) && o.End() > h.Passed }) != nil:
 		h.conclude(None, "%v has begun, and only a return can end it", e)
-	} else if scheduled && e.segment == 0 {
+	case scheduled && e.segment == 0:
 		h.conclude(Cancel, "it withdraws %v from the schedule", e)
-	} else {
+	default:
 		h.conclude(None, "it cancels %v, which is not waiting", e)
 	}
 	if e.segment == 0 {

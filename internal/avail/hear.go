@@ -12,6 +12,8 @@ import (
 type Moment struct {
 	// Passed is the time of the latest picture that is beyond recall.
 	Passed clock.Ticks
+	// Period is how long a picture lasts, or 0 if that is not known.
+	Period clock.Ticks
 	// When returns the time that a stamp names.
 	When func(clock.PTS) clock.Ticks
 	// Tag returns the component_tag of the video (0) or the audio (1).
@@ -62,7 +64,7 @@ type point struct {
 }
 
 func (h hearing) point(t cue.SpliceTime) point {
-	at := h.Passed + 2*Slack
+	at := h.Passed + max(h.Period, 2*Slack)
 	if t.TimeSpecifiedFlag {
 		at = h.When(h.section.Adjust(t.PTSTime))
 	}

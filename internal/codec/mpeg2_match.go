@@ -16,6 +16,7 @@ type mpeg2Sequence struct {
 	width, height, aspect, rate int
 	profileAndLevel, chroma     int
 	progressive, lowDelay       bool
+	rateExtension               int
 }
 
 func readSequence(unit []byte) (s mpeg2Sequence) {
@@ -26,7 +27,7 @@ func readSequence(unit []byte) (s mpeg2Sequence) {
 		case e[0] == extensionStart && r.read(4) == sequenceExtension:
 			s.profileAndLevel, s.progressive, s.chroma = r.read(8), r.flag(), r.read(2)
 			r.read(2 + 2 + 12 + 1 + 8)
-			s.lowDelay = r.flag()
+			s.lowDelay, s.rateExtension = r.flag(), r.read(2+5)
 		case e[0] <= lastSliceStart:
 			return s
 		}
@@ -44,6 +45,7 @@ func (mpeg2Coder) Differs(feed, other []byte) *Obstacle {
 		differ("aspect_ratio_information", a.aspect, b.aspect),
 		differ("frame_rate_code", a.rate, b.rate),
 		differ("progressive_sequence", a.progressive, b.progressive),
+		differ("frame_rate_extension", a.rateExtension, b.rateExtension),
 		differ("low_delay", a.lowDelay, b.lowDelay),
 	)
 }

@@ -121,12 +121,13 @@ func (d *Deck) Place() engine.Place {
 func (d *Deck) Select(u *player.Fed) bool {
 	l, period := &d.lanes[u.Register], d.cfg.Library.Live[u.Register]
 	seen := *u
-	if u.Stamped {
+	switch {
+	case u.Stamped:
 		l.base, l.timed = clock.BaseAt(u.PTS.STC(), u.Due), true
-	} else if u.Register == demux.Audio && l.timed && period > 0 {
+	case u.Register == demux.Audio && l.timed && period > 0:
 		pts := l.base.STC(l.next).PTS()
 		seen.Stamped, seen.Due, seen.PTS, seen.DTS = true, l.next, pts, pts
-	} else {
+	default:
 		return l.passing
 	}
 	l.next = seen.Due + period

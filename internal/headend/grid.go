@@ -22,9 +22,10 @@ const (
 	// usualOrigin is when the first picture is presented. It leaves room after
 	// tablesFirst for the longest splice delay and reordering.
 	usualOrigin = 400 * clock.Millisecond
-	// A capture's encoder may have counted on a second of buffer.
-	captureLead   = clock.Second
-	captureOrigin = usualOrigin + captureLead
+	// A capture's encoder may have counted on the whole second for which data
+	// may stay in a buffer (ISO/IEC 13818-1, 2.4.2.6).
+	captureLead   = 980 * clock.Millisecond
+	captureOrigin = 1200 * clock.Millisecond
 	// audioMargin is the least by which a frame that borders a switch point
 	// arrives ahead of its presentation.
 	audioMargin = 8 * clock.Millisecond
@@ -126,8 +127,11 @@ func (g grid) checkGap() error {
 // lead returns how long before its decoding a unit may be sent. It lets the
 // last units before a Gap arrive well before the Gap opens.
 func (g grid) lead(kind codec.Kind) clock.Ticks {
+	if kind == codec.Video && g.origin == captureOrigin {
+		return captureLead
+	}
 	if kind == codec.Video {
-		return g.video.SpliceDelay + g.gap + 150*clock.Millisecond + g.origin - usualOrigin
+		return g.video.SpliceDelay + g.gap + 150*clock.Millisecond
 	}
 	return max(80*clock.Millisecond, g.audioGapLead()+g.audioSendTime())
 }

@@ -13,6 +13,9 @@ import (
 	"github.com/stb-sim/stb-sim/internal/typed"
 )
 
+// maxCues is more than a day of one cue a second.
+const maxCues = 100_000
+
 // A Cue is one section from a cue PID, and what came of it.
 type Cue struct {
 	Number  int     `json:"number"`

@@ -87,7 +87,11 @@ func (m *Meter) follow(e event.Event) {
 	case engine.Decided:
 		m.decisions = append(m.decisions, Decision{m.now.Milliseconds(), e.Break, e.Set, append([]string{}, e.Offered...), e.Ad, e.Reason})
 	case engine.CueHeard:
-		m.cues.hear(e)
+		if e.Number <= maxCues {
+			m.cues.hear(e)
+		} else {
+			m.warn(fmt.Sprintf("only the first %d cues are listed", maxCues))
+		}
 	case engine.CueSettled:
 		m.cues.settle(e)
 	case engine.Switching:

@@ -15,6 +15,7 @@ type panel struct {
 	channelName string
 	rf          tuner.RF
 	locked      bool
+	onDisk      bool
 	registers   [3]register
 	choice      decision.Choice
 	last        Switch
@@ -33,6 +34,7 @@ func (p *panel) view(_ clock.Ticks, e event.Event) {
 	switch e := e.(type) {
 	case engine.ChannelChanged:
 		p.channel, p.channelName, p.choice = e.Channel.Number, e.Channel.Name, decision.Choice{}
+		p.onDisk = false
 	case tuner.Tuning:
 		p.rf, p.locked = e.RF, false
 	case tuner.Locked:
@@ -43,6 +45,8 @@ func (p *panel) view(_ clock.Ticks, e event.Event) {
 		p.registers[e.Register].loading = true
 	case demux.Loaded:
 		p.registers[e.Register] = register{Stream: e.Stream, full: e.Stream.PID != demux.NoPID}
+	case engine.Switching:
+		p.onDisk = e.Stored && e.Ad != decision.Default
 	case engine.Decided:
 		p.choice = e.Choice
 	}

@@ -95,8 +95,8 @@ func (r *recorder) record(ctx context.Context, from io.Reader, length clock.Tick
 			units[i].At -= r.first
 		}
 	}
-	for i := range r.Feed.Cues {
-		r.Feed.Cues[i].Passed -= r.first
+	for i := range r.Cues {
+		r.Cues[i].Passed -= r.first
 	}
 	return r.err
 }
@@ -131,7 +131,7 @@ func (r *recorder) take(kind codec.Kind, from codec.Unit) {
 		u.At, r.last, r.begun = r.lastAt, s.pts, true
 	}
 	isFirst := len(r.Units[kind]) == 0
-	if from.Headless || isFirst && !(u.Key && u.stamped) {
+	if from.Headless || isFirst && (!u.Key || !u.stamped) {
 		return
 	}
 	if kind == codec.Video && u.stamped {

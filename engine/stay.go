@@ -8,33 +8,6 @@ import (
 	"github.com/stb-sim/stb-sim/demux"
 )
 
-// A Unit is a picture or an audio frame of the live stream, on its way to a decoder.
-type Unit struct {
-	Register     demux.Register
-	PTS          clock.PTS
-	Due, Decode  clock.Ticks // when it is to be presented, and decoded
-	Lasts        clock.Ticks // needed only by a box with a Disk
-	RandomAccess bool
-}
-
-// liveState is how far the live streams have come.
-type liveState struct {
-	begun   bool
-	base    clock.Base  // by the last picture
-	passed  clock.Ticks // the latest picture's time
-	resumed clock.Ticks // pictures before this lack their references
-	sound   Unit        // the last audio frame
-}
-
-// nearestFrame returns the start of the audio frame that is nearest to an
-// instant and has not yet gone by.
-func (l *liveState) nearestFrame(instant clock.Ticks) clock.Ticks {
-	if l.sound.Lasts == 0 {
-		return instant
-	}
-	return l.sound.Due + l.sound.Lasts*clock.Ticks(max((instant-l.sound.Due).Count(l.sound.Lasts), 1))
-}
-
 // A stay is one time on the disk, which may fill several slots back to back.
 type stay struct {
 	*slotOnDisk
@@ -48,39 +21,6 @@ type stay struct {
 	// soundSignal is when the audio came to its latest switch point, and
 	// soundCut where that lies; each is clock.Never once it has been reported.
 	soundSignal, soundCut clock.Ticks
-}
-
-// ReadUnit takes each live unit, and reports whether it goes to its decoder.
-//
-// A feed that was not conditioned for a switch has no Gap or Filler, so the box
-// cuts between access units. It can leave before any picture that is shown
-// after all those before it, and come back at a random access point. While it
-// is away, each live unit calls one from the disk, which keeps the disk in
-// step with the network's clock.
-func (e *Engine) ReadUnit(u Unit) (live bool) {
-	if u.Register == demux.Audio {
-		defer func() { e.live.sound = u }()
-		return e.stay == nil || e.readSound(u)
-	}
-	if e.live.base = clock.BaseAt(u.PTS.STC(), u.Due); !e.live.begun {
-		e.live.begun, e.live.passed = true, u.Due-max(u.Lasts, clock.Millisecond)
-	}
-	e.timeCues()
-	e.cues.book.Advance(e.live.passed)
-	// The second field of a frame is no place to leave.
-	if exit := u.Due > e.live.passed+u.Lasts*3/4; exit {
-		defer func() { e.live.passed = u.Due }()
-		if e.stay != nil && e.stay.until[demux.Video] < u.Due-clock.Second {
-			e.endStay() // the sound has not come to its return, so it has stopped
-		}
-		if e.stay == nil {
-			e.leave(u)
-		}
-	}
-	if e.stay == nil || e.stay.until[demux.Video] < clock.Never {
-		return u.Due >= e.live.resumed
-	}
-	return e.readPicture(u)
 }
 
 // leave begins a stay, if a slot starts by the picture u.
@@ -98,8 +38,12 @@ func (e *Engine) leave(u Unit) {
 	e.fill(slot, cut, u, e.at, "the nearest place at which the feed can be left")
 }
 
-// maxAhead is the most pictures by which a stream's coding order runs ahead.
-const maxAhead = 16
+const (
+	// maxAhead is the most pictures by which a stream's coding order runs ahead.
+	maxAhead = 16
+	// maxSoundLag is the most by which sound is sent after its pictures.
+	maxSoundLag = 3 * clock.Second
+)
 
 // offset returns how long after the video the audio is spliced, in Component Splice Mode.
 func offset(at [2]clock.Ticks) clock.Ticks {
@@ -215,6 +159,8 @@ func (e *Engine) comeBack(u Unit, end clock.Ticks, named [2]clock.Ticks) {
 	how, skipped := offBy(u.Due, end, u.Lasts, "the feed's next random access point"), (u.Due - end).Count(u.Lasts)
 	if named[demux.Video] == clock.Never && named[demux.Audio] == clock.Never {
 		how, skipped = "when its ads had run out", 0
+	} else if s.cue != nil && s.cue.Prompt {
+		how, skipped = "at the feed's next random access point", 0
 	}
 	e.account(u.Due, u.Lasts, "the box came back "+how)
 	if s.moves[demux.Video] {

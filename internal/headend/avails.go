@@ -1,0 +1,95 @@
+package headend
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/avail"
+	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/cue"
+	"github.com/stb-sim/stb-sim/internal/headend/feed"
+	"github.com/stb-sim/stb-sim/internal/scenario"
+)
+
+// cuedBreaks puts a break at each that a capture's cues announce, in place of
+// the one that stands for them.
+func (h *Headend) cuedBreaks(c *scenario.Channel) error {
+	i := slices.IndexFunc(c.Breaks, scenario.Break.OnCues)
+	if i < 0 {
+		return nil
+	}
+	pattern, g, name := c.Breaks[i], h.grid, c.Capture.File.Name
+	c.Breaks = slices.Delete(slices.Clone(c.Breaks), i, i+1)
+	shortest, free, made := scenario.MinPiece.Count(g.video.Period), 0, 0
+	for _, cued := range h.announced(h.feeds[c.Number], name) {
+		b := pattern
+		b.At, b.Sets = cued.Start(), slices.Clone(b.Sets)
+		out := b.At.Count(g.video.Period)
+		filler := g.junctionAt(out, b.Level).in[codec.Video] - out
+		// The Filler comes out of the break, so that no programme is lost.
+		if set := &b.Sets[0]; set.Duration == 0 && cued.End() < clock.Never {
+			set.Duration = max(clock.Ticks(cued.End().Count(g.video.Period)-out-2*filler), 1) * g.video.Period
+		}
+		end := out + filler
+		for _, set := range b.Sets {
+			end += set.Duration.Count(g.video.Period) + filler
+		}
+		var why string
+		switch {
+		case b.Sets[0].Duration == 0:
+			why = "no cue says when it ends; give the break a duration"
+		case b.Sets[0].Duration.Count(g.video.Period) < shortest:
+			why = fmt.Sprintf("it leaves less than %v for an ad", scenario.MinPiece)
+		case out < free+shortest:
+			why = fmt.Sprintf("less than %v of programme comes before it", scenario.MinPiece)
+		case end+shortest > g.pictures:
+			why = fmt.Sprintf("less than %v of programme follows it", scenario.MinPiece)
+		default:
+			c.Breaks, free, made = append(c.Breaks, b), end, made+1
+			continue
+		}
+		h.warnf("%s: the break of %v, at %v, is left as it is: %s", name, cued, b.At, why)
+	}
+	if made == 0 {
+		return pattern.Errorf(`%s has no cue for a break that can be used%s; give "at" a time`, name, bullets(h.Warnings))
+	}
+	slices.SortStableFunc(c.Breaks, func(a, b scenario.Break) int { return cmp.Compare(a.At, b.At) })
+	return nil
+}
+
+func bullets(reasons []string) (text string) {
+	for _, r := range reasons[:min(len(reasons), 10)] {
+		text += " (" + r + ")"
+	}
+	return text
+}
+
+// announced returns the breaks of a feed's cues, as the last of them left each.
+// The whole capture is in hand, so no cue is too late.
+func (h *Headend) announced(f *feed.Feed, name string) (breaks []*avail.Break) {
+	book := avail.NewBook(avail.DefaultRules(), func(avail.Number, avail.Action, string) {})
+	collect := func(by clock.Ticks) {
+		due := func(b *avail.Break) bool { return b.Pending() && b.Start() <= by }
+		for b := book.Find(due); b != nil; b = book.Find(due) {
+			b.Take("")
+			breaks = append(breaks, b)
+		}
+	}
+	base := clock.BaseAt(f.Start.STC(), 0)
+	for i, c := range f.Cues {
+		s, err := cue.Parse(c.Section, nil)
+		if err != nil {
+			h.warnf("%s: cue %d is not used: %v", name, i+1, err)
+			continue
+		}
+		passed := max(c.Passed, -clock.Second)
+		collect(passed)
+		book.Hear(avail.Number(i+1), s, avail.Moment{
+			Passed: passed, Period: f.Video.Format.Period(), When: func(t clock.PTS) clock.Ticks { return base.When(t.STC(), passed) }, Tag: f.Tag,
+		})
+	}
+	collect(clock.Never - 1)
+	return breaks
+}
