@@ -153,9 +153,12 @@ func (v *view) drawTuner(p pen, s panel) {
 		name = "Capture"
 	}
 	p.write(v.strong, r.Min.X, r.Min.Y, r.Dx(), name)
-	if s.locked {
+	switch {
+	case s.onDisk:
+		p.write(v.body.in(amber).right(), r.Max.X, r.Min.Y+5, r.Dx(), "■ ad from disk")
+	case s.locked:
 		p.write(v.body.in(green).right(), r.Max.X, r.Min.Y+5, r.Dx(), "● locked")
-	} else {
+	default:
 		p.write(v.body.in(amber).right(), r.Max.X, r.Min.Y+5, r.Dx(), "○ tuning")
 	}
 }
