@@ -18,6 +18,7 @@ type Colour struct {
 	Matrix    string
 	FullRange bool
 	HDR       bool // PQ or HLG
+	WideGamut bool // the primaries of BT.2020
 	Alpha     bool
 }
 
@@ -30,6 +31,7 @@ func (f *Frame) Colour() Colour {
 		Matrix:    "bt601",
 		FullRange: c.color_range == C.AVCOL_RANGE_JPEG,
 		HDR:       c.color_trc == C.AVCOL_TRC_SMPTE2084 || c.color_trc == C.AVCOL_TRC_ARIB_STD_B67,
+		WideGamut: c.color_primaries == C.AVCOL_PRI_BT2020,
 		Alpha:     flags&C.AV_PIX_FMT_FLAG_ALPHA != 0,
 	}
 	switch {
@@ -41,6 +43,18 @@ func (f *Frame) Colour() Colour {
 		colour.Matrix = "bt709"
 	}
 	return colour
+}
+
+// completeColour fills in the tags that BT.2020 pictures often lack. PQ and HLG
+// are defined with no other primaries or matrix (ITU-R BT.2100).
+func (f *Frame) completeColour() {
+	c, colour := f.c(), f.Colour()
+	if c.color_primaries == C.AVCOL_PRI_UNSPECIFIED && (colour.HDR || colour.Matrix == "bt2020") {
+		c.color_primaries = C.AVCOL_PRI_BT2020
+	}
+	if c.colorspace == C.AVCOL_SPC_UNSPECIFIED && colour.Matrix != "" && (colour.HDR || colour.WideGamut) {
+		c.colorspace = C.AVCOL_SPC_BT2020_NCL
+	}
 }
 
 // Samples420 is the sample format that the encoders take: 8 bits, 4:2:0.

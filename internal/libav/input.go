@@ -156,6 +156,7 @@ func (in *Input) Next() (*Frame, clock.Ticks, error) {
 		in.next = at + clock.FromSamples(int64(samples), rate)
 	} else {
 		in.next = at + in.Period()
+		f.completeColour()
 		f.av.SetSampleAspectRatio(in.format.GuessSampleAspectRatio(in.stream, f.av))
 	}
 	return f, at, nil

@@ -36,6 +36,7 @@ func (f *File) PictureChanges(params codec.VideoParams) []string {
 	if p.orientation.Transpose {
 		width, height, aspect = height, width, 1/aspect
 	}
+	c.add(p.blanking > 0, "%d lines of vertical blanking cropped", p.blanking)
 	c.add(p.orientation != libav.Orientation{}, "%s", turns[p.orientation])
 	w, h := fit(aspect, params)
 	c.add(w != width || h != height, "scaled from %d×%d to %d×%d", width, height, w, h)
@@ -45,6 +46,7 @@ func (f *File) PictureChanges(params codec.VideoParams) []string {
 	name := func(matrix string) string { return strings.Replace(cmp.Or(matrix, "RGB"), "bt", "BT.", 1) }
 	c.add(p.colour.Alpha, "transparency laid over black")
 	c.add(p.colour.HDR, "HDR tone-mapped to SDR")
+	c.add(p.colour.WideGamut, "BT.2020 primaries converted to BT.709")
 	c.add(p.colour.Matrix != matrixOf(format), "colour converted from %s to %s", name(p.colour.Matrix), name(matrixOf(format)))
 	c.add(p.colour.FullRange && p.colour.Matrix != "", "full range brought to video levels")
 	if p.still {

@@ -69,6 +69,7 @@ type File struct {
 
 type pictureInfo struct {
 	width, height int
+	blanking      int // lines above those, which are not picture
 	aspect        float64
 	orientation   libav.Orientation
 	colour        libav.Colour
@@ -149,6 +150,8 @@ func (f *File) describe(kind codec.Kind) error {
 		interlaced: frame.Interlaced(), topFirst: frame.TopFieldFirst(), period: in.Period(),
 	}
 	p.width, p.height = frame.Size()
+	p.blanking = blanking(in.Codec, frame)
+	p.height -= p.blanking
 	f.picture, f.start = p, at
 	return nil
 }

@@ -122,6 +122,16 @@ func fit(aspect float64, params codec.VideoParams) (width, height int) {
 	return params.Width, params.Format.Height
 }
 
+// blanking returns how many lines of the vertical interval are coded above a
+// picture, as in D-10 (SMPTE 356M). The shape that it states is of the rest.
+func blanking(codecName string, f *libav.Frame) int {
+	width, height := f.Size()
+	if codecName == "mpeg2video" && f.SampleFormat() == "yuv422p" && width == 720 && (height == 608 || height == 512) {
+		return 32
+	}
+	return 0
+}
+
 func matrixOf(format codec.Format) string {
 	if format.HD() {
 		return "bt709"
@@ -142,15 +152,17 @@ func (p *Pictures) chain(f *libav.Frame) string {
 	}
 	width, height := fit(aspect, p.params)
 	p.interlaced = p.interlaced || f.Interlaced()
+	add(p.file.picture.blanking > 0, "crop=iw:ih-%d:0:ih-oh", p.file.picture.blanking)
 	add(p.interlaced, "bwdif=mode=send_field:deint=interlaced,settb=1/%d", int64(clock.Second))
 	add(turn.Transpose, "transpose=cclock_flip")
 	add(turn.FlipX, "hflip")
 	add(turn.FlipY, "vflip")
 	add(colour.Alpha, "format=gbrap,premultiply=inplace=1")
-	if colour.Alpha || colour.HDR {
+	if colour.Alpha || colour.HDR || colour.WideGamut {
 		colour.Matrix = "" // it reaches the scaler as RGB
 	}
 	add(colour.HDR, "scale=%d:%d,zscale=t=linear:npl=203,format=gbrpf32le,zscale=p=bt709,tonemap=mobius:desat=0,zscale=t=bt709,format=gbrp", width, height)
+	add(colour.WideGamut && !colour.HDR, "scale=%d:%d,zscale=tin=bt709:t=bt709:p=bt709,format=gbrp", width, height)
 	add(true, "scale=%d:%d:in_color_matrix=%s:out_color_matrix=%s:out_range=tv,format=yuv420p",
 		width, height, cmp.Or(colour.Matrix, "auto"), matrixOf(p.params.Format))
 	add(width != p.params.Width || height != p.params.Format.Height, "pad=%d:%d:-1:-1", p.params.Width, p.params.Format.Height)
