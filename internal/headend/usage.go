@@ -148,7 +148,7 @@ func (c *casting) changes(r *role) []string {
 		changes = append(changes, "re-encoded with the picture types that it had")
 	}
 	if video != nil {
-		changes = append(changes, video.PictureChanges(r.video)...)
+		changes = append(changes, video.PictureChanges(r.video, r.length())...)
 	}
 	if video != nil && video != audio && video.Has(codec.Video) {
 		changes = append(changes, prefixed("pictures ", fitted(video))...)
@@ -157,9 +157,9 @@ func (c *casting) changes(r *role) []string {
 	case r.coded != nil:
 		changes = append(changes, prefixed("sound ", c.codedChanges(r))...)
 	case audio != nil && audio == video:
-		changes = slices.Concat(changes, audio.SoundChanges(c.audio), fitted(audio))
+		changes = slices.Concat(changes, audio.SoundChanges(c.audio, r.length()), fitted(audio))
 	case audio != nil:
-		changes = slices.Concat(changes, audio.SoundChanges(c.audio), prefixed("sound ", fitted(audio)))
+		changes = slices.Concat(changes, audio.SoundChanges(c.audio, r.length()), prefixed("sound ", fitted(audio)))
 	}
 	return append([]string{}, changes...)
 }

@@ -68,6 +68,13 @@ func (f *Frame) SampleFormat() string {
 // ChannelCount returns how many channels a run of samples has.
 func (f *Frame) ChannelCount() int { return int(f.c().ch_layout.nb_channels) }
 
+// Discrete reports whether nothing says which loudspeakers a run of samples is
+// for. "Hexadecagonal" is what FFmpeg writes on any sixteen channels. Layout
+// fills in a guess, so ask this first.
+func (f *Frame) Discrete() bool {
+	return f.c().ch_layout.order == C.AV_CHANNEL_ORDER_UNSPEC || f.Layout() == "hexadecagonal"
+}
+
 // TopFieldFirst reports the field order of an interlaced picture.
 func (f *Frame) TopFieldFirst() bool { return f.c().top_field_first != 0 }
 

@@ -1,7 +1,6 @@
 package libav
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -9,17 +8,14 @@ import (
 	"github.com/asticode/go-astiav"
 
 	"github.com/stb-sim/stb-sim/clock"
-	"github.com/stb-sim/stb-sim/internal/codec"
-	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
-// ErrNoStream means that a file has no video, or no audio.
-var ErrNoStream = errors.New("no such stream")
-
-// An Input reads the first video or audio stream of a user's file.
+// An Input reads one video or audio stream of a user's file.
 type Input struct {
 	// Codec is libav's name for the stream's codec.
 	Codec string
+	// Tracks are the streams that fitted the Choice.
+	Tracks []Track
 	// Damaged counts the packets and frames that were bad.
 	Damaged int
 
@@ -40,9 +36,8 @@ type Input struct {
 var tickBase = astiav.NewRational(1, int(clock.Second))
 
 // OpenInput opens a local file. libav is allowed no protocol of its own, so
-// neither the name nor a playlist inside can make it open anything else. A pid
-// other than 0 chooses among the streams of a transport stream.
-func OpenInput(path string, kind codec.Kind, pid ts.PID) (_ *Input, err error) {
+// neither the name nor a playlist inside can make it open anything else.
+func OpenInput(path string, choice Choice) (_ *Input, err error) {
 	if path, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
@@ -70,36 +65,8 @@ func OpenInput(path string, kind codec.Kind, pid ts.PID) (_ *Input, err error) {
 	if err := format.FindStreamInfo(nil); err != nil {
 		return nil, fmt.Errorf("libav cannot find its streams: %w", err)
 	}
-	return in, in.choose(kind, pid)
+	return in, in.choose(choice)
 }
-
-func (in *Input) choose(kind codec.Kind, pid ts.PID) error {
-	want, err := [...]astiav.MediaType{astiav.MediaTypeVideo, astiav.MediaTypeAudio}[kind], ErrNoStream
-	for _, s := range in.format.Streams() {
-		p := s.CodecParameters()
-		if p.MediaType() != want || pid != 0 && s.ID() != int(pid) {
-			continue
-		}
-		decoder := astiav.FindDecoder(p.CodecID())
-		if decoder == nil {
-			err = fmt.Errorf("this FFmpeg cannot decode its %v, which is %s", kind, p.CodecID().Name())
-		} else if p.Width() > 0 || p.SampleRate() > 0 {
-			in.stream, in.Codec = s, p.CodecID().Name()
-			in.decoder = &Decoder{ctx: astiav.AllocCodecContext(decoder), packet: astiav.AllocPacket()}
-			if err := p.ToCodecContext(in.decoder.ctx); err != nil {
-				return err
-			}
-			base := s.TimeBase()
-			return open(in.decoder.ctx, decoder, map[string]string{
-				"max_pixels": maxImportPixels, "pkt_timebase": fmt.Sprintf("%d/%d", base.Num(), base.Den()),
-			})
-		}
-	}
-	return err
-}
-
-// maxImportPixels admits a 100-megapixel photograph.
-const maxImportPixels = "104857600"
 
 func (in *Input) ticks(stamp int64) clock.Ticks {
 	return clock.Ticks(astiav.RescaleQ(stamp, in.stream.TimeBase(), tickBase))
@@ -183,16 +150,31 @@ func (in *Input) Orientation(f *Frame) Orientation {
 	return orientation(in.stream.SideData(astiav.PacketSideDataTypeDisplaymatrix))
 }
 
-// Scan yields when each remaining packet is presented, without decoding it.
-func (in *Input) Scan(yield func(clock.Span) bool) {
-	for span := (clock.Span{}); in.read(); {
-		span.From = span.To
-		if in.packet.Pts() != astiav.NoPtsValue {
-			span.From = in.ticks(in.packet.Pts())
-		} else if in.packet.Dts() != astiav.NoPtsValue {
-			span.From = in.ticks(in.packet.Dts())
+// A Timing places one packet.
+type Timing struct {
+	Shown   clock.Span
+	Decoded clock.Ticks
+	// Early is set if the packet has only a decoding time, which stands in for
+	// Shown. Reordering may show it later.
+	Early bool
+}
+
+// Scan yields the Timing of each remaining packet, without decoding it.
+func (in *Input) Scan(yield func(Timing) bool) {
+	for next := clock.Ticks(0); in.read(); {
+		pts, dts := in.packet.Pts(), in.packet.Dts()
+		t := Timing{Shown: clock.Span{From: next}, Early: pts == astiav.NoPtsValue && dts != astiav.NoPtsValue}
+		if t.Early {
+			pts = dts
 		}
-		if span.To = span.From + in.ticks(in.packet.Duration()); !yield(span) {
+		if pts != astiav.NoPtsValue {
+			t.Shown.From = in.ticks(pts)
+		}
+		if t.Decoded = t.Shown.From; dts != astiav.NoPtsValue {
+			t.Decoded = in.ticks(dts)
+		}
+		next = t.Shown.From + in.ticks(in.packet.Duration())
+		if t.Shown.To = next; !yield(t) {
 			return
 		}
 	}

@@ -25,11 +25,17 @@ func rate(perSecond float64) string {
 	return strconv.FormatFloat(math.Round(perSecond*1000)/1000, 'f', -1, 64)
 }
 
-// PictureChanges says how the file's pictures are converted.
-func (f *File) PictureChanges(params codec.VideoParams) []string {
+// endsEarly reports whether a stream stops well before the file and its slot do.
+func (f *File) endsEarly(kind codec.Kind, slot clock.Ticks) bool {
+	const noticeable = 250 * clock.Millisecond
+	return f.ends[kind] < min(f.Length, slot)-noticeable
+}
+
+// PictureChanges says how the file's pictures are converted for a slot.
+func (f *File) PictureChanges(params codec.VideoParams, slot clock.Ticks) []string {
 	p, format := f.picture, params.Format
 	if p == nil {
-		return []string{"it has no pictures, so a generated card is shown"}
+		return []string{f.missing[codec.Video] + ", so a generated card is shown"}
 	}
 	var c changes
 	width, height, aspect := p.width, p.height, p.aspect
@@ -58,6 +64,7 @@ func (f *File) PictureChanges(params codec.VideoParams) []string {
 	c.add(p.interlaced && !format.Interlaced, "deinterlaced")
 	c.add(!p.interlaced && format.Interlaced, "interlaced")
 	c.add(p.interlaced && format.Interlaced && !p.topFirst, "field order changed to top first")
+	c.add(f.endsEarly(codec.Video, slot), "its pictures end at %v, before its sound, so the last is held", f.ends[codec.Video])
 	return c
 }
 
@@ -71,15 +78,21 @@ var turns = map[libav.Orientation]string{
 	{Transpose: true, FlipX: true, FlipY: true}: "mirrored and rotated 90°",
 }
 
-// SoundChanges says how the file's sound is converted.
-func (f *File) SoundChanges(plan codec.AudioPlan) []string {
+// SoundChanges says how the file's sound is converted for a slot.
+func (f *File) SoundChanges(plan codec.AudioPlan, slot clock.Ticks) []string {
 	if f.sound == nil {
-		return []string{"it has no sound, so it is silent"}
+		return []string{f.missing[codec.Audio] + ", so it is silent"}
 	}
 	var c changes
 	from, to := strings.TrimSuffix(f.sound.layout, "(side)"), strings.TrimSuffix(plan.Layout, "(side)")
+	c.add(f.sound.paired, "mono tracks 1 and 2 taken as left and right")
+	c.add(f.sound.discrete, "channels 1 and 2 taken as left and right, of %d with no layout", f.sound.channels)
+	c.add(f.sound.unused == 1, "1 other sound track not used")
+	c.add(f.sound.unused > 1, "%d other sound tracks not used", f.sound.unused)
 	c.add(f.sound.rate != plan.Rate, "resampled from %s kHz to %s kHz", rate(float64(f.sound.rate)/1000), rate(float64(plan.Rate)/1000))
 	c.add(from != to, "mixed from %s to %s", from, to)
+	c.add(f.sound.downmixed(f.sound.channels, plan), "any peaks limited to %v dBFS", downmixCeiling)
+	c.add(f.endsEarly(codec.Audio, slot), "its sound ends at %v, before its pictures, so silence follows", f.ends[codec.Audio])
 	return c
 }
 

@@ -53,7 +53,7 @@ func (p *Pictures) Paint(planes []libav.Plane, n int) (err error) {
 	at := clock.Ticks(n) * format.Period()
 	if p.source == nil || n < p.last && !p.file.picture.still {
 		p.release()
-		if p.source, err = p.file.open(codec.Video, at); err != nil {
+		if p.source, err = p.file.open(p.file.streams[codec.Video], at); err != nil {
 			return err
 		}
 	}

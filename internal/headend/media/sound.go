@@ -2,6 +2,7 @@ package media
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
@@ -11,38 +12,63 @@ import (
 const (
 	// seamFade takes the click off a file's end, and off its start when it loops.
 	seamFade = codec.SampleRate / 200
-	// Frames whose stamps are within this many samples of following on do so.
-	// Further apart, the sound keeps to its stamps, and so to the pictures.
-	maxSlip = codec.SampleRate / 40
-	// maxHole bounds the silence that one wild stamp can ask for.
-	maxHole = 10 * codec.SampleRate
+	// downmixCeiling is the highest sample of a downmix, in dBFS.
+	downmixCeiling = -1.0
 )
 
 // Sound gives a File's sound at a channel's rate and in its layout.
 type Sound struct {
-	file   *File
-	rate   int
+	tracks []*track // which add up to it
 	length int64
 	loop   bool
-
-	filter  libav.Filter
-	source  *frames
-	held    [][]float32
-	first   int64 // the number of held's first sample
-	last    int64 // of the last read
-	damaged int
 }
 
 // Sound returns a reader of f. It is as long as the pictures in the given
 // format; after that there is silence, unless it loops.
 func (f *File) Sound(plan codec.AudioPlan, format codec.Format, loop bool) *Sound {
-	s := &Sound{
-		file: f, rate: plan.Rate, loop: loop, held: make([][]float32, plan.Channels),
-		length: (clock.Ticks(f.pictures(format)) * format.Period()).Samples(plan.Rate),
+	s := &Sound{loop: loop, length: (clock.Ticks(f.pictures(format)) * format.Period()).Samples(plan.Rate)}
+	for i, routing := range f.sound.routings() {
+		t := &track{file: f, stream: f.streams[codec.Audio], rate: plan.Rate, held: make([][]float32, plan.Channels)}
+		t.stream.Track = i
+		t.filter = libav.Filter{
+			TagsPerSecond: plan.Rate, Emit: t.keep,
+			Chain: func(in *libav.Frame) string { return routing + mix(plan, f.sound.downmixed(in.ChannelCount(), plan)) },
+		}
+		s.tracks = append(s.tracks, t)
 	}
-	chain := fmt.Sprintf("aresample=%d:rematrix_maxval=1,aformat=sample_fmts=fltp:channel_layouts=%s", plan.Rate, plan.Layout)
-	s.filter = libav.Filter{TagsPerSecond: plan.Rate, Chain: func(*libav.Frame) string { return chain }, Emit: s.keep}
 	return s
+}
+
+// routings returns, for each track that is used, the filter that places its channels.
+func (s *soundInfo) routings() []string {
+	switch {
+	case s == nil:
+		return nil
+	case s.paired:
+		return []string{"pan=stereo|FL=c0,", "pan=stereo|FR=c0,"}
+	case s.discrete:
+		return []string{"pan=stereo|FL=c0|FR=c1,"}
+	}
+	return []string{""}
+}
+
+// downmixed reports whether so many channels are folded into fewer.
+func (s *soundInfo) downmixed(channels int, plan codec.AudioPlan) bool {
+	if s.discrete {
+		channels = 2
+	}
+	return channels > plan.Channels
+}
+
+// mix returns the filters that bring sound to a plan. libav's coefficients are
+// those of ITU-R BS.775, which keep the loudness, once it is stopped from scaling
+// them down for the worst case. A limiter catches the peaks that then add up.
+func mix(plan codec.AudioPlan, down bool) string {
+	chain := fmt.Sprintf("aresample=%d:internal_sample_fmt=fltp:rematrix_maxval=1000,aformat=sample_fmts=fltp:channel_layouts=%s", plan.Rate, plan.Layout)
+	if down {
+		chain += fmt.Sprintf(",alimiter=limit=%f:level=false:latency=true,aformat=sample_fmts=fltp", math.Pow(10, downmixCeiling/20))
+	}
+	return chain
 }
 
 // Read fills each channel from sample at on. It is quickest in order.
@@ -50,7 +76,7 @@ func (s *Sound) Read(channels [][]float32, at int64) error {
 	for _, c := range channels {
 		clear(c)
 	}
-	for done, total := int64(0), int64(len(channels[0])); done < total && s.file.sound != nil; {
+	for done, total := int64(0), int64(len(channels[0])); done < total; {
 		from := at + done
 		if s.loop {
 			from %= s.length
@@ -58,13 +84,15 @@ func (s *Sound) Read(channels [][]float32, at int64) error {
 			break
 		}
 		count := min(total-done, s.length-from)
-		if err := s.fetch(from, from+count); err != nil {
-			return err
-		}
-		for n := max(from, s.first); n < min(from+count, s.end()); n++ {
-			gain := min(float32(min(n+1, s.length-n))/seamFade, 1)
-			for c, held := range s.held {
-				channels[c][done+n-from] = gain * held[n-s.first]
+		for _, t := range s.tracks {
+			if err := t.fetch(from, from+count); err != nil {
+				return err
+			}
+			for n := max(from, t.first); n < min(from+count, t.end()); n++ {
+				gain := min(float32(min(n+1, s.length-n))/seamFade, 1)
+				for c, held := range t.held {
+					channels[c][done+n-from] += gain * held[n-t.first]
+				}
 			}
 		}
 		done += count
@@ -72,57 +100,11 @@ func (s *Sound) Read(channels [][]float32, at int64) error {
 	return nil
 }
 
-func (s *Sound) end() int64 { return s.first + int64(len(s.held[0])) }
-
-// fetch makes held cover a range of samples, as far as the file does.
-func (s *Sound) fetch(from, to int64) (err error) {
-	if s.source == nil || from < s.last {
-		s.release()
-		if s.source, err = s.file.open(codec.Audio, clock.FromSamples(from, s.rate)); err != nil {
-			return err
-		}
-	}
-	for s.last = from; err == nil; {
-		drop := min(max(from-s.first, 0), int64(len(s.held[0])))
-		for c := range s.held {
-			s.held[c] = s.held[c][drop:]
-		}
-		if s.first += drop; s.end() >= to || s.source.next == nil {
-			break
-		}
-		f, at := s.source.advance()
-		if err = s.filter.Write(f, at.Samples(s.rate)); err == nil && s.source.next == nil {
-			err = s.filter.Flush()
-		}
-		f.Free()
-	}
-	return err
-}
-
-// keep adds converted samples, with silence for a hole before them.
-func (s *Sound) keep(f *libav.Frame) {
-	ahead := f.Tag() - s.end()
-	switch {
-	case max(ahead, -ahead) <= maxSlip:
-		ahead = 0
-	case len(s.held[0]) == 0:
-		s.first, ahead = f.Tag(), 0
-	}
-	for c, samples := range f.Channels() {
-		s.held[c] = append(s.held[c], make([]float32, min(max(ahead, 0), maxHole))...)
-		s.held[c] = append(s.held[c], samples[min(max(-ahead, 0), int64(len(samples))):]...)
-	}
-}
-
-func (s *Sound) release() {
-	s.damaged += s.source.close()
-	s.filter.Free()
-	clear(s.held)
-	s.source, s.first = nil, -int64(clock.Never)
-}
-
 // Close releases the reader, and returns how many damaged frames it met.
 func (s *Sound) Close() (damaged int) {
-	s.release()
-	return s.damaged
+	for _, t := range s.tracks {
+		t.release()
+		damaged += t.damaged
+	}
+	return damaged
 }
