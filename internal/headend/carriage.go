@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/headend/media"
 	"github.com/stb-sim/stb-sim/internal/headend/piece"
@@ -81,19 +82,41 @@ func (c *casting) checkFiller(at yamlfile.Pos) error {
 	return nil
 }
 
-// carry copies a piece's frames. It begins at the random access point nearest
-// to its place. When the file ends, an ad goes on with Filler if there is
-// any; all else starts again.
-func (c *casting) carry(r recipe, w *piece.Writer) error {
+// due returns the file, and the frame of it, that belong at frame n of a role.
+// Where the role's file has no sound there is Filler or, without any, the same
+// file over again. A programme that is not tied to pictures just loops.
+func (c *casting) due(r *role, n int) (*media.Coded, int) {
 	filler := c.codedFiller()
-	from, padded := filler, false
-	if r.Footage != nil {
-		from, padded = r.Footage.coded, filler != nil && !r.Footage.loops()
+	if r == nil {
+		return filler, n
 	}
-	for i, n := 0, from.Entry(r.From); i < r.Count; i, n = i+1, n+1 {
-		if padded && n == len(from.Frames) {
-			from, n, padded = filler, 0, false
+	if r.sync != nil {
+		n = r.sync.Frame(n, c.audio.Period, r.loops())
+	}
+	count := len(r.coded.Frames)
+	if (n < 0 || n >= count) && c.padsWithFiller(r) {
+		return filler, 0
+	}
+	return r.coded, (n%count + count) % count
+}
+
+func (c *casting) padsWithFiller(r *role) bool {
+	return c.codedFiller() != nil && (r.sync != nil || !r.loops())
+}
+
+// carry copies a piece's frames. Wherever they do not follow on, as at its
+// start, it takes the random access point nearest to the frame that is due.
+func (c *casting) carry(r recipe, w *piece.Writer) error {
+	var (
+		playing    *media.Coded
+		n, lastDue int
+	)
+	for i := range r.Count {
+		from, due := c.due(r.Footage, r.From+i)
+		if n++; from != playing || due != lastDue && due != lastDue+1 {
+			n = from.Entry(due)
 		}
+		playing, lastDue = from, due
 		frame := from.Frames[n%len(from.Frames)]
 		if err := w.Add(frame.Data, i, frame.RandomAccess); err != nil {
 			return err
@@ -105,16 +128,49 @@ func (c *casting) carry(r recipe, w *piece.Writer) error {
 // codedChanges says how a role's carried sound is fitted to its slot.
 func (c *casting) codedChanges(r *role) []string {
 	changes := append([]string{"carried frame by frame, not decoded"}, r.coded.Changes...)
-	switch own, slot := r.coded.Length(), r.length(); {
-	case own > slot+c.audio.Period:
+	end, slot := r.coded.Length(), r.length()
+	if r.sync != nil {
+		changes, end = append(changes, c.syncChanges(r)...), end+r.sync.Start
+		if r.loops() {
+			slot = min(slot, r.sync.Length)
+		}
+	}
+	switch {
+	case end > slot+c.audio.Period:
 		changes = append(changes, fmt.Sprintf("trimmed to %v", slot))
-	case own < slot-c.audio.Period && (r.loops() || c.codedFiller() == nil):
-		changes = append(changes, fmt.Sprintf("looped every %v", own))
-	case own < slot-c.audio.Period:
-		changes = append(changes, fmt.Sprintf("padded with Filler from %v to %v", own, slot))
+	case end >= slot-c.audio.Period:
+	case c.padsWithFiller(r):
+		changes = append(changes, fmt.Sprintf("padded with Filler from %v to %v", end, slot))
+	case r.sync != nil:
+		changes = append(changes, fmt.Sprintf("repeated from %v to %v, for want of audio.filler", end, slot))
+	default:
+		changes = append(changes, fmt.Sprintf("looped every %v", end))
 	}
 	if r.loops() && slices.ContainsFunc(r.coded.Frames, func(f media.CodedFrame) bool { return !f.RandomAccess }) {
 		changes = append(changes, "resumes after a break at the nearest random access point, so it may be out of step with the picture")
+	}
+	return changes
+}
+
+// syncChanges says how closely a role's carried sound keeps to its pictures.
+func (c *casting) syncChanges(r *role) []string {
+	period, first := c.audio.Period, r.sync.Frame(0, c.audio.Period, false)
+	played := first
+	if first > 0 {
+		played = r.coded.Entry(first)
+	}
+	late := -r.sync.Start - clock.Ticks(played)*period
+	changes := []string{fmt.Sprintf("aligned with its pictures by PTS, leaving an offset of %+.1f ms", late.Milliseconds())}
+	switch {
+	case played > 0:
+		changes = append(changes, fmt.Sprintf("cut by %v at the start", clock.Ticks(played)*period))
+	case played < 0 && c.padsWithFiller(r):
+		changes = append(changes, fmt.Sprintf("preceded by %v of Filler", clock.Ticks(-played)*period))
+	case played < 0:
+		changes = append(changes, fmt.Sprintf("preceded by its own last %v, for want of audio.filler", clock.Ticks(-played)*period))
+	}
+	if r.loops() && r.sync.Length < r.length() {
+		changes = append(changes, "looped with its pictures")
 	}
 	return changes
 }

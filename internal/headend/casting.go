@@ -25,6 +25,7 @@ type role struct {
 	files    [2]*scenario.File
 	media    [2]*media.File // nil where the stream is generated or carried
 	coded    *media.Coded
+	sync     *media.Sync // of coded, if it shares a clock with the pictures
 	loudness loudness
 
 	// A programme from a capture has a feed. Its pictures and sound are carried,
@@ -143,6 +144,9 @@ func (c *casting) open(r *role) error {
 		}
 		r.media[kind] = c.probed[key]
 	}
+	if r.coded != nil {
+		r.sync = r.coded.SyncTo(r.media[codec.Video], r.video.Format)
+	}
 	return nil
 }
 
@@ -166,7 +170,7 @@ func (c *casting) fingerprint(r *role, kind codec.Kind) string {
 	case r == nil:
 		return fmt.Sprint(filler)
 	case kind == codec.Audio && r.coded != nil:
-		return fmt.Sprint(r.coded.Digest, len(r.coded.Frames), r.loops(), filler)
+		return fmt.Sprint(r.coded.Digest, len(r.coded.Frames), r.sync, r.loops(), filler)
 	}
 	gain := [...]float64{codec.Audio: r.loudness.gain}[kind]
 	if r.feed != nil {

@@ -17,6 +17,10 @@ import (
 // an hour at 512 kb/s.
 const maxCoded = 256 << 20
 
+// maxLead is how much is read beyond what is needed, for sound that begins
+// before its pictures.
+const maxLead = 10 * clock.Second
+
 // Coded is a user's audio that is already encoded, and is carried frame by
 // frame without being decoded.
 type Coded struct {
@@ -27,10 +31,21 @@ type Coded struct {
 	Descriptors ts.Descriptors // from its PMT, if it has one
 	Changes     []string
 
+	// In a transport stream, start is when the first frame is presented.
+	pid    ts.PID
+	start  *clock.STC
+	stamps []stamp // that no frame has reached yet
+
 	size    int
 	needed  clock.Ticks
 	skipped int
 	full    bool
+}
+
+// A stamp is the PTS of the first frame to begin at or after an offset in the stream.
+type stamp struct {
+	offset int64
+	pts    clock.PTS
 }
 
 // A CodedFrame is one access unit.
@@ -92,10 +107,11 @@ func (c *Coded) readTransport(probe *capture.Probe, want *codec.Codec, splitter 
 	if err != nil {
 		return err
 	}
-	c.Descriptors = stream.Descriptors
+	c.pid, c.Descriptors = stream.PID, stream.Descriptors
 	var (
 		continuity ts.Continuity
 		begun      bool
+		written    int64
 	)
 	for r := ts.NewReader(probe.Reader()); !c.full; {
 		p, offset, err := r.Next()
@@ -112,21 +128,31 @@ func (c *Coded) readTransport(probe *capture.Probe, want *codec.Codec, splitter 
 			continue
 		}
 		if p.UnitStart() {
-			var size int
-			_, size, err = ts.ParsePESHeader(data)
-			data = data[size:]
+			data, err = c.openPES(data, written)
 		}
 		if err != nil || order == ts.AfterLoss || p.Errored() || p.Scrambled() {
 			return fmt.Errorf("PID %v is damaged or scrambled at byte %d", stream.PID, offset)
 		}
 		splitter.Write(data, codec.Edges{Start: p.UnitStart()}, c.add)
+		written += int64(len(data))
 	}
 	return nil
 }
 
+// openPES notes the stamp of a PES packet, and returns what follows its header.
+func (c *Coded) openPES(data []byte, offset int64) ([]byte, error) {
+	header, size, err := ts.ParsePESHeader(data)
+	if header.Stamped && c.start == nil {
+		c.stamps = append(c.stamps, stamp{offset, header.PTS})
+	}
+	return data[size:], err
+}
+
+// findAudio looks first in the programme that gives the pictures.
 func findAudio(probe *capture.Probe, want *codec.Codec) (ts.Stream, error) {
 	err := fmt.Errorf("it has no %s audio", want.Name)
-	for _, program := range probe.Programs {
+	shown, _ := probe.Choose(0) // without one, any will do
+	for _, program := range append([]capture.Program{shown}, probe.Programs...) {
 		for _, s := range program.PMT.Streams {
 			switch c := codec.Identify(s, program.PMT.Descriptors); {
 			case c == nil || c.Kind != codec.Audio:
@@ -143,6 +169,10 @@ func findAudio(probe *capture.Probe, want *codec.Codec) (ts.Stream, error) {
 // add takes the next frame. Every stream of a plant keeps to one grid, so the
 // usable frames end where their duration changes.
 func (c *Coded) add(u codec.Unit) {
+	var pts *clock.PTS
+	for ; len(c.stamps) > 0 && c.stamps[0].offset <= u.Offset; c.stamps = c.stamps[1:] {
+		pts = &c.stamps[0].pts
+	}
 	switch {
 	case c.full:
 	case len(c.Frames) == 0 && (!u.RandomAccess || u.Lasts == 0):
@@ -151,9 +181,12 @@ func (c *Coded) add(u codec.Unit) {
 		c.full = true
 		c.Changes = append(c.Changes, fmt.Sprintf("only its first %d frames used, since the next lasts %v and not %v", len(c.Frames), u.Lasts, c.Period))
 	default:
+		if c.start == nil && pts != nil {
+			c.start = new(pts.STC().Add(-c.Length()))
+		}
 		c.Frames, c.Period = append(c.Frames, CodedFrame{slices.Clone(u.Data), u.RandomAccess}), u.Lasts
 		c.size += len(u.Data)
-		c.full = c.size > maxCoded || c.Length() > c.needed+clock.Second
+		c.full = c.size > maxCoded || c.Length() > c.needed+maxLead
 	}
 }
 
