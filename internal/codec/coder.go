@@ -78,6 +78,9 @@ type VideoPlan struct {
 	// SpliceDelay is how long before its decoding time the first picture after
 	// a switch begins to arrive.
 	SpliceDelay clock.Ticks
+	// Coarse, if set, are further Options for pictures that overrun the Bitrate
+	// without them. They leave the sequence's headers as they are.
+	Coarse map[string]string
 	// MarksFiller is set if content is coded differently when it follows Filler.
 	MarksFiller bool
 	// Reorder is the number of frame periods from decoding a piece's first

@@ -70,6 +70,12 @@ func (mpeg2Coder) Plan(p VideoParams) (VideoPlan, error) {
 		"profile": "4", "level": level.indication, "flags": "+cgop", "intra_vlc": "1", "bidir_refine": "0",
 		"sc_threshold": "1000000000", // closed GOPs need scene detection off
 	})
+	// The non-linear scale reaches a step of 88 where the linear one stops at 62,
+	// and 112 when the buffer is about to run dry (ISO/IEC 13818-2, table 7-6).
+	plan.Coarse = map[string]string{
+		"non_linear_quant": "1", "qmax": "28", "lmax": "4720",
+		"luma_elim_threshold": "-20", "chroma_elim_threshold": "-20", "noise_reduction": "5000",
+	}
 	if p.Like == "" && p.Format.Interlaced || p.Like != "" && !like.progressive {
 		plan.Options["flags"] += "+ildct" // field prediction too would double the time, for 1% of the bits
 	}

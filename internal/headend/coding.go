@@ -12,9 +12,10 @@ import (
 // fadeSamples is the length of the fade at each end of a piece of sound.
 const fadeSamples = 240
 
-func (h *Headend) encodeVideo(r recipe, w *piece.Writer, step func() error) error {
+func (h *Headend) encodeVideoWith(options map[string]string, r recipe, w *piece.Writer, step func() error) error {
 	plan := h.grid.videos[r.Video]
 	plan.Options = maps.Clone(plan.Options)
+	maps.Copy(plan.Options, options)
 	var types []libav.PictureType
 	if r.Filler {
 		// So many I pictures would push the quantiser up, until black was only nearly black.

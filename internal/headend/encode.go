@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -55,6 +56,9 @@ func (h *Headend) encode(ctx context.Context, opts Options) error {
 			p, err := opts.Cache.Create(h.key(r), func(w *piece.Writer) error {
 				return encode(r, w, func() error { return step(ctx, r) })
 			})
+			if errors.Is(err, errOverrun) {
+				p, err = opts.Cache.Create(h.key(r), func(w *piece.Writer) error { return h.encodeCoarsely(r, w, ctx.Err) })
+			}
 			if err != nil {
 				return h.cast.blame(r, err)
 			}

@@ -7,13 +7,10 @@
 package headend
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
-	"sync"
 
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/headend/feed"
@@ -136,23 +133,6 @@ func (h *Headend) warnf(format string, args ...any) {
 	if w := fmt.Sprintf(format, args...); !slices.Contains(h.Warnings, w) {
 		h.Warnings = append(h.Warnings, w)
 	}
-}
-
-// verify runs the multiplexer dry, so that it cannot fail once it is on the air.
-func (h *Headend) verify(ctx context.Context) error {
-	var group sync.WaitGroup
-	errs := make([]error, len(h.multiplexes))
-	for i, m := range h.multiplexes {
-		group.Go(func() {
-			errs[i] = h.Open(m.rf).Verify(ctx)
-			if late, ok := errors.AsType[*mux.LateError](errs[i]); ok {
-				errs[i] = h.scenario.Origin("video.bitrate").Errorf(
-					"RF %d is over-full at its peak: %w; lower video.bitrate, or carry fewer services there", m.rf, late)
-			}
-		})
-	}
-	group.Wait()
-	return cmp.Or(errs...)
 }
 
 // Open starts one of the Manifest's multiplexes from its beginning.

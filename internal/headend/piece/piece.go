@@ -78,6 +78,9 @@ func (w *Writer) Add(data []byte, index int, key bool) error {
 	return err
 }
 
+// Units returns those written so far.
+func (w *Writer) Units() []Unit { return w.units }
+
 func (w *Writer) finish() error {
 	if err := binary.Write(w.out, binary.LittleEndian, w.units); err != nil {
 		return err
