@@ -165,6 +165,12 @@ func TestTheReportSaysWhatIsMissing(t *testing.T) {
 	report.wantChanges(t, "is AC-4, which cannot be decoded, so it is silent")
 }
 
+func TestAMixOfFieldAndFramePicturesIsAConstantRate(t *testing.T) {
+	t.Parallel()
+	_, report := newStudio(t).air(filepath.Join(corpus(t), "avc-576i-eac3.ts"))
+	report.wantNoChange(t, "frame rate")
+}
+
 func TestNoiseIsHeldToItsRateOrNamed(t *testing.T) {
 	t.Parallel()
 	s := newStudio(t)

@@ -153,7 +153,7 @@ func (in *Input) Orientation(f *Frame) Orientation {
 // A Timing places one packet.
 type Timing struct {
 	Shown   clock.Span
-	Decoded clock.Ticks
+	Decoded clock.Ticks // clock.Never if the packet has no stamp
 	// Early is set if the packet has only a decoding time, which stands in for
 	// Shown. Reordering may show it later.
 	Early bool
@@ -163,14 +163,14 @@ type Timing struct {
 func (in *Input) Scan(yield func(Timing) bool) {
 	for next := clock.Ticks(0); in.read(); {
 		pts, dts := in.packet.Pts(), in.packet.Dts()
-		t := Timing{Shown: clock.Span{From: next}, Early: pts == astiav.NoPtsValue && dts != astiav.NoPtsValue}
+		t := Timing{Shown: clock.Span{From: next}, Decoded: clock.Never, Early: pts == astiav.NoPtsValue && dts != astiav.NoPtsValue}
 		if t.Early {
 			pts = dts
 		}
 		if pts != astiav.NoPtsValue {
-			t.Shown.From = in.ticks(pts)
+			t.Shown.From, t.Decoded = in.ticks(pts), in.ticks(pts)
 		}
-		if t.Decoded = t.Shown.From; dts != astiav.NoPtsValue {
+		if dts != astiav.NoPtsValue {
 			t.Decoded = in.ticks(dts)
 		}
 		next = t.Shown.From + in.ticks(in.packet.Duration())

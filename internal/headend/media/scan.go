@@ -32,7 +32,7 @@ func (f *File) scan(kind codec.Kind, needed clock.Ticks) (end clock.Ticks, err e
 	}
 	f.seekable = f.seekable && !in.Jumped()
 	if kind == codec.Video {
-		f.picture.still, f.picture.uneven = len(decoded) <= 1, uneven(decoded)
+		f.picture.still, f.picture.uneven = len(decoded) <= 1, f.picture.varies(decoded)
 	}
 	if early && end != clock.Never {
 		return f.lastPicture(end)
@@ -56,14 +56,21 @@ func (f *File) lastPicture(from clock.Ticks) (end clock.Ticks, err error) {
 	return end, nil
 }
 
-// uneven reports whether pictures come at a variable rate: over a tenth of them
+// varies reports whether pictures come at a variable rate: over a tenth of them
 // are off the usual step. Fewer are only holes in a constant rate.
-func uneven(times []clock.Ticks) bool {
+func (p *pictureInfo) varies(times []clock.Ticks) bool {
 	const margin = 5 // at each end, where a cut leaves holes among reordered pictures
 	slices.Sort(times)
+	var frames []clock.Ticks
+	for _, t := range times {
+		secondField := p.interlaced && len(frames) > 0 && t-frames[len(frames)-1] < p.period*3/4
+		if t != clock.Never && !secondField {
+			frames = append(frames, t)
+		}
+	}
 	var steps []clock.Ticks
-	for i := margin; i < len(times)-margin; i++ {
-		steps = append(steps, times[i]-times[i-1])
+	for i := margin; i < len(frames)-margin; i++ {
+		steps = append(steps, frames[i]-frames[i-1])
 	}
 	slices.Sort(steps)
 	off := 0
