@@ -38,8 +38,8 @@ func stereoPeaks(t *testing.T, mux string) (peaks [2]float64) {
 
 const grey = "color=c=gray:s=64x36:r=25:d=2"
 
-// tones is a channel of 1 kHz at each of the levels.
-func tones(levels ...float64) string {
+// kilohertz is a channel of 1 kHz at each of the levels.
+func kilohertz(levels ...float64) string {
 	var channels []string
 	for _, level := range levels {
 		channels = append(channels, fmt.Sprint(level, "*sin(2000*PI*t)"))
@@ -55,10 +55,10 @@ func TestTheRightSoundIsTakenFromAMaster(t *testing.T) {
 		sounds          []string
 		options, change string
 	}{
-		"two programmes.ts": {[]string{tones(0.8, 0.8), tones(0.4, 0.2)}, "-map 1 -map 0 -map 2 -program st=0 -program st=1:st=2", ""},
-		"mono tracks.mxf":   {[]string{tones(0.4), tones(0.2), tones(0.8), tones(0.8)}, "-map 0 -map 1 -map 2 -map 3 -map 4", "2 other sound tracks not used"},
-		"eight.mxf":         {[]string{tones(many[:8]...)}, "", "channels 1 and 2 taken as left and right, of 8"},
-		"sixteen.mov":       {[]string{tones(many...)}, "-c:a pcm_s16le", "channels 1 and 2 taken as left and right, of 16"},
+		"two programmes.ts": {[]string{kilohertz(0.8, 0.8), kilohertz(0.4, 0.2)}, "-map 1 -map 0 -map 2 -program st=0 -program st=1:st=2", ""},
+		"mono tracks.mxf":   {[]string{kilohertz(0.4), kilohertz(0.2), kilohertz(0.8), kilohertz(0.8)}, "-map 0 -map 1 -map 2 -map 3 -map 4", "2 other sound tracks not used"},
+		"eight.mxf":         {[]string{kilohertz(many[:8]...)}, "", "channels 1 and 2 taken as left and right, of 8"},
+		"sixteen.mov":       {[]string{kilohertz(many...)}, "-c:a pcm_s16le", "channels 1 and 2 taken as left and right, of 16"},
 	} {
 		s.make(name, append([]string{grey}, c.sounds...), c.options)
 		mux, report := s.air(name)
@@ -72,12 +72,12 @@ func TestTheRightSoundIsTakenFromAMaster(t *testing.T) {
 func TestADownmixKeepsItsLoudnessAndDoesNotClip(t *testing.T) {
 	t.Parallel()
 	s := newStudio(t)
-	source := s.make("dialogue.ts", []string{tones(0, 0, 0.3, 0, 0, 0)}, "-c:a ac3")
+	source := s.make("dialogue.ts", []string{kilohertz(0, 0, 0.3, 0, 0, 0)}, "-c:a ac3")
 	mux, _ := s.air("dialogue.ts")
 	if got, want := loudness(t, mux, primaryAudio), loudness(t, source, 0x100); math.Abs(got-want) > 0.3 {
 		t.Errorf("%v LUFS became %v", want, got)
 	}
-	s.make("loud.wav", []string{tones(0.9, 0.9, 0.9, 0, 0.9, 0.9) + ",volume=0:enable='lt(n,47)'"}, "")
+	s.make("loud.wav", []string{kilohertz(0.9, 0.9, 0.9, 0, 0.9, 0.9) + ",volume=0:enable='lt(n,47)'"}, "")
 	mux, report := s.air("loud.wav")
 	report.wantChanges(t, "limited to -1 dBFS")
 	if got := stereoPeaks(t, mux); got[0] < 0.85 || got[0] > 0.93 {
@@ -140,10 +140,10 @@ func TestReorderedPicturesWithoutStampsPlayToTheirEnd(t *testing.T) {
 func TestTheReportSaysWhatIsMissing(t *testing.T) {
 	t.Parallel()
 	s := newStudio(t)
-	s.make("short pictures.mov", []string{grey + ",trim=0:1", tones(0.1)}, "-c:a pcm_s16le")
-	s.make("short sound.mov", []string{grey, tones(0.1) + ",atrim=0:1"}, "-c:a pcm_s16le")
+	s.make("short pictures.mov", []string{grey + ",trim=0:1", kilohertz(0.1)}, "-c:a pcm_s16le")
+	s.make("short sound.mov", []string{grey, kilohertz(0.1) + ",atrim=0:1"}, "-c:a pcm_s16le")
 	s.make("holes.ts", []string{"testsrc2=s=64x36:r=30:d=2,select='not(eq(n,20)+eq(n,40))'"}, "-vsync passthrough")
-	s.make("clear.ts", []string{grey, tones(0.1)}, "")
+	s.make("clear.ts", []string{grey, kilohertz(0.1)}, "")
 	scrambled := must(os.ReadFile(filepath.Join(s.dir, "clear.ts")))
 	for p := range slices.Chunk(scrambled, packetSize) {
 		if pidOf(p) == 0x100 {
