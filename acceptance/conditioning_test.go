@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -218,6 +219,9 @@ func TestAnySettingsAreConditioned(t *testing.T) {
 	}
 }
 
+// tsreport takes every stream of a PMT for PES packets, and so stumbles on each cue.
+var cueAsPES = regexp.MustCompile(`### find_PTS_DTS_in_PES: .* prefix is 00 fc 30.*\n### PID.*\n`)
+
 func TestOtherToolsReadTheMultiplexes(t *testing.T) {
 	t.Parallel()
 	for _, scenario := range []string{"level0", "level1", "back-to-back"} {
@@ -226,8 +230,9 @@ func TestOtherToolsReadTheMultiplexes(t *testing.T) {
 				"-i", w.path, "-map", "0", "-f", "null", "-"); out.stderr != "" {
 				t.Errorf("%s/%s: FFmpeg: %s", scenario, name, out.stderr)
 			}
-			if out := tool(t, "tsreport", "-b", w.path); strings.Contains(out.stdout+out.stderr, "###") || strings.Contains(out.stdout+out.stderr, "!!!") {
-				t.Errorf("%s/%s: tsreport: %s%s", scenario, name, out.stdout, out.stderr)
+			out := tool(t, "tsreport", "-b", w.path)
+			if said := cueAsPES.ReplaceAllString(out.stdout+out.stderr, ""); strings.Contains(said, "###") || strings.Contains(said, "!!!") {
+				t.Errorf("%s/%s: tsreport: %s", scenario, name, said)
 			}
 			for program, pmt := range w.pmts {
 				wantGStreamerAgrees(t, w, program, int(pmt.ElementaryStreams[0].ElementaryPID))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"testing"
 )
@@ -116,12 +117,13 @@ func TestBackToBackAtBothLevels(t *testing.T) {
 
 func TestABreakAcrossTheWrapIsNoDifferent(t *testing.T) {
 	t.Parallel()
+	named := regexp.MustCompile(`at PTS \d+`) // in a cue's summary
 	for _, scenario := range []string{"level0", "level1"} {
 		plain := run(t, scenario, "--pick", "ad2")
 		// The clock wraps inside the notice, each Gap or Filler, and the ad.
 		for _, ms := range []int{3500, 4115, 4370, 4600, 7000, 9120, 10400} {
 			r := run(t, scenario, "--pick", "ad2", "--set", fmt.Sprint("clock.start=", ptsWrap-90*ms))
-			if r.stdout != plain.stdout {
+			if named.ReplaceAllString(r.stdout, "") != named.ReplaceAllString(plain.stdout, "") {
 				t.Errorf("%s, wrapping at %d ms:\n%s\nwant:\n%s", scenario, ms, r.stdout, plain.stdout)
 			}
 			wantSame(t, scenario, hashes(r.frames()), hashes(plain.frames()))

@@ -225,6 +225,9 @@ func checkAnnouncements(t *testing.T, w *wire) {
 		s := data[i*packetSize+5:]
 		s = s[:3+endian.BigEndian.Uint16(s[1:])&0xFFF]
 		length, command := int(endian.BigEndian.Uint16(s[11:])&0xFFF), s[14:]
+		if s[13] == 0x05 && crc(s) == 0 {
+			continue // the break's splice_insert
+		}
 		next := command[4:length]
 		if s[0] != 0xFC || s[13] != 0x08 || length != 18+9*2 || crc(s) != 0 || crc(next) != 0 || endian.BigEndian.Uint16(next[1:]) != 0xB000|(11+9*2) {
 			t.Fatalf("packet %d: %x", i, s)

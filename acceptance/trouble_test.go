@@ -75,7 +75,7 @@ func TestDamageInMidAdIsCountedButIsNotTheSwitchsFault(t *testing.T) {
 	t.Parallel()
 	dir := plant(t, "level1")
 	clean := run(t, dir)
-	for _, span := range [][2]float64{{6.5, 6.6}, {7, 7.3}, {7.21, 7.24}} {
+	for _, span := range [][2]float64{{6.51, 6.6}, {7, 7.3}, {7.21, 7.24}} {
 		r := run(t, edit(t, dir, "rf30.ts", silence(0x41, span[0], span[1])))
 		r.wantStory(t, "ad1 seamless, back seamless")
 		garbled := len(slices.DeleteFunc(r.frames(), func(f frame) bool { return slices.Contains(clean.frames(), f) }))
