@@ -169,18 +169,25 @@ func TestBreakLogic(t *testing.T) {
 		"immediate": {
 			[]sent{{50, n(with(leaving(1, 0, 0), immediate))}, {100, n(with(returning(1, 0), immediate))}}, nil, "50-100", []string{"out: ", "in: "},
 		},
-		"moved":                {[]sent{{5, n(leaving(1, 75, 50))}, {20, n(leaving(1, 150, 50))}}, nil, "150-200", []string{"none: cue 2 moved it by 3s", "out: "}},
-		"lengthened":           {[]sent{{5, n(leaving(1, 75, 25))}, {80, n(leaving(1, 75, 75))}}, nil, "75-150", []string{"out: ", "update: now lasts 3s"}},
-		"cancelled":            {[]sent{{5, n(leaving(1, 75, 50))}, {20, cancel}, {30, cancel}}, nil, "", []string{"none: cue 2 cancelled it", "cancel: ", "none: not waiting"}},
-		"cancelled too late":   {[]sent{{5, n(leaving(1, 75, 50))}, {90, cancel}}, nil, "75-125", []string{"out: ", "none: has begun"}},
-		"an id used again":     {[]sent{{5, n(leaving(1, 50, 25))}, {110, n(leaving(1, 200, 50))}}, nil, "50-75 200-250", []string{"out: ", "out: "}},
-		"back to back":         {[]sent{{5, n(leaving(1, 50, 25))}, {6, n(leaving(2, 75, 50))}}, nil, "50-125", []string{"out: straight on", "out: "}},
-		"one inside another":   {[]sent{{5, n(leaving(1, 50, 75))}, {6, n(leaving(2, 75, 25))}}, nil, "50-125", []string{"out: ", "none: already away"}},
+		"moved":                  {[]sent{{5, n(leaving(1, 75, 50))}, {20, n(leaving(1, 150, 50))}}, nil, "150-200", []string{"none: cue 2 moved it by 3s", "out: "}},
+		"lengthened":             {[]sent{{5, n(leaving(1, 75, 25))}, {80, n(leaving(1, 75, 75))}}, nil, "75-150", []string{"out: ", "update: now lasts 3s"}},
+		"cancelled":              {[]sent{{5, n(leaving(1, 75, 50))}, {20, cancel}, {30, cancel}}, nil, "", []string{"none: cue 2 cancelled it", "cancel: ", "none: not waiting"}},
+		"cancelled too late":     {[]sent{{5, n(leaving(1, 75, 50))}, {90, cancel}}, nil, "75-125", []string{"out: ", "none: has begun"}},
+		"an id used again":       {[]sent{{5, n(leaving(1, 50, 25))}, {110, n(leaving(1, 200, 50))}}, nil, "50-75 200-250", []string{"out: ", "out: "}},
+		"back to back":           {[]sent{{5, n(leaving(1, 50, 25))}, {6, n(leaving(2, 75, 50))}}, nil, "50-125", []string{"out: straight on", "out: "}},
+		"one inside another":     {[]sent{{5, n(leaving(1, 50, 75))}, {6, n(leaving(2, 75, 25))}}, nil, "50-125", []string{"out: ", "none: already away"}},
+		"the return first":       {[]sent{{5, n(returning(1, 125))}, {6, n(leaving(1, 75, 0))}}, nil, "75-125", []string{"in: ", "out: "}},
+		"shorter than a picture": {[]sent{{5, n(with(leaving(1, 75, 1), func(c *cue.SpliceInsert) { c.BreakDuration.Duration = 900 }))}}, nil, "", []string{"none: shorter than"}},
+		"nested segments": {[]sent{{5, with(segments(75, 9, cue.ProviderAdvertisementStart, opportunity), func(s *cue.Section) {
+			for i, d := range s.Segmentations() {
+				d.SegmentationDurationFlag, d.SegmentationDuration = true, clock.PTS(i+1)*90000
+			}
+		})}}, nil, "75-125", []string{"out: already away"}},
 		"between pictures":     {[]sent{{5, n(leaving(1, 75.3, 50))}}, nil, "75-125", []string{"out: nearest picture, 12ms"}},
 		"late":                 {[]sent{{76, n(leaving(1, 50, 75))}}, nil, "75-125", []string{"out: came late"}},
 		"too late":             {[]sent{{130, n(leaving(1, 50, 75))}}, nil, "", []string{"none: its break was over"}},
 		"after the end":        {[]sent{{5, n(leaving(1, 500, 50))}}, nil, "", []string{"none: the source ended"}},
-		"a return with no out": {[]sent{{5, n(returning(1, 50))}, {6, n(&cue.SpliceNull{})}}, nil, "", []string{"none: no break is open", "none: heartbeat"}},
+		"a return with no out": {[]sent{{5, n(returning(1, 50))}, {6, n(&cue.SpliceNull{})}}, nil, "", []string{"none: no break was open", "none: heartbeat"}},
 		"scheduled": {[]sent{
 			{2, n(&cue.SpliceSchedule{Events: []cue.ScheduledEvent{{
 				SpliceEventID: 1, OutOfNetworkIndicator: true, ProgramSpliceFlag: true, DurationFlag: true, BreakDuration: cue.BreakDuration{Duration: 90000},

@@ -2,6 +2,7 @@ package acceptance
 
 import (
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -158,7 +159,7 @@ func TestAFeedThatCannotBeMatchedIsNamedAndReencoded(t *testing.T) {
 	t.Parallel()
 	for parameter, options := range map[string][]string{
 		"sample format is yuv422p": {"-pix_fmt", "yuv422p"},
-		"no IDR picture":           {"-x264-params", "keyint=25:scenecut=0:b-adapt=0:bframes=2:open-gop=1"},
+		"no IDR picture comes":     {"-x264-params", "keyint=25:scenecut=0:b-adapt=0:bframes=2:open-gop=1"},
 		"sampling rate is 44100":   {"-ar", "44100"},
 		"its SPS.":                 {"-c:v", "libx265", "-x265-params", "keyint=25:scenecut=0:open-gop=0:bframes=2:b-adapt=0:log-level=none"},
 	} {
@@ -181,4 +182,32 @@ func TestAFullReencodeKeepsThePictureTypes(t *testing.T) {
 	file := cued(t, network(t, "-x264-params", "keyint=37:scenecut=0:b-adapt=0:bframes=1"))
 	dir := build(t, t.TempDir(), writeFile(t, "all.yaml", fmt.Appendf(nil, "channels: [{capture: %q, reencode: true}]", file)))
 	wantSame(t, "types", types(filepath.Join(dir, "rf30.ts")), types(file))
+}
+
+func TestAJumpOfACapturesClockIsClosedUp(t *testing.T) {
+	t.Parallel()
+	part := func(offset string, cues ...sent) []byte {
+		return must(os.ReadFile(cued(t, made(t, "-output_ts_offset", offset, "-c:v", "libx264", "-ac", "2"), cues...)))
+	}
+	// FFmpeg starts its stamps 1.4 s on.
+	out := with(leaving(1, 0, 25), func(c *cue.SpliceInsert) { c.SpliceTime = cue.At((100 + 1.4 + 0.48) * 90000) })
+	file := writeFile(t, "joined.ts", slices.Concat(part("500"), part("100", sent{3, cue.New(out)})))
+	for _, channel := range []string{"", "reencode: true,"} {
+		r := run(t, captureScenario(t, file, channel, "at: cues, level: 1"))
+		r.wantStory(t, "ad1 seamless, back seamless")
+		if first := slices.IndexFunc(r.shown, func(s shown) bool { return s.pid != primaryVideo }); len(r.shown) != 150 || first != 75+12 {
+			t.Errorf("%s: %d pictures, with the ad from %d", channel, len(r.shown), first)
+		}
+	}
+}
+
+func TestCuedBreaksBackToBackAreSetsOfOne(t *testing.T) {
+	t.Parallel()
+	file := cued(t, network(t, "-c:a", "aac", "-mpegts_flags", "latm"), sent{5, cue.New(leaving(1, 50, 75))}, sent{6, cue.New(leaving(2, 125, 75))})
+	for level, story := range []string{"ad1 masked, ad1 seamless, back masked", "ad1 seamless, ad1 seamless, back seamless"} {
+		scenario := captureScenario(t, file, "", fmt.Sprint("at: cues, rf: ", 31-level, ", level: ", level))
+		r := run(t, scenario)
+		r.wantStory(t, story)
+		wantSame(t, "after the break", hashes(r.frames()[len(r.shown)-100:]), hashes(pictures(t, file, networkVideo)[200:]))
+	}
 }

@@ -3,6 +3,7 @@ package acceptance
 import (
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -181,4 +182,48 @@ func TestCuesTriggerBothLevels(t *testing.T) {
 			t.Errorf("%+v", r.Cues[0])
 		}
 	})
+}
+
+func TestAwkwardFeedsAreCutAsCleanly(t *testing.T) {
+	t.Parallel()
+	for name, options := range map[string][]string{
+		"sound sent first":            {"-audio_preload", "600000"},
+		"LATM":                        {"-c:a", "aac", "-mpegts_flags", "latm"},
+		"MPEG audio":                  {"-c:a", "mp2", "-ar", "44100", "-ac", "1"},
+		"HEVC that is entered at CRA": {"-c:v", "libx265", "-x265-params", "keyint=25:scenecut=0:bframes=3:b-adapt=0:log-level=none"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			file := cued(t, network(t, options...), sent{5, cue.New(leaving(1, 51, 49))})
+			r := run(t, file, "--ad", spot(t, "three", 3))
+			if got := r.replaced(t, pictures(t, file, networkVideo)); !strings.HasSuffix(got, "-100") || r.Audio.Lost > 0 || math.Abs(*r.Switches[1].Mismatch) > 16 {
+				t.Errorf("pictures %q were replaced\n%s", got, r.stdout)
+			}
+			wantSame(t, "FFmpeg's pictures", hashes(pictures(t, r.ts, fedVideo)), hashes(r.frames()))
+			wantSame(t, "tones", tones(t, r.ts)[:6], []int{300, 300, 1000, 1000, 300, 300})
+		})
+	}
+}
+
+func TestAnOutageInABreakDoesNotMoveTheReturn(t *testing.T) {
+	t.Parallel()
+	whole, pictureCount := must(os.ReadFile(cued(t, network(t), sent{5, cue.New(leaving(1, 50, 125))}))), 0
+	r := run(t, writeFile(t, "outage.ts", eachPacket(whole, func(_ int, p []byte) []byte {
+		if pidOf(p) == networkVideo {
+			pictureCount += int(p[1] >> 6 & 1)
+		}
+		if pictureCount > 90 && pictureCount <= 125 {
+			return nil
+		}
+		return p
+	})), "--ad", spot(t, "three", 3))
+	r.wantCues(t, "out: came back at the picture named")
+	if fed := pictures(t, r.ts, fedVideo); since(fed[0].pts, fed[len(fed)-1].pts) != 299*3600 || len(fed) != len(r.shown) || r.Video.Lost != 300-len(fed) {
+		t.Errorf("%d pictures from %d to %d; %+v", len(fed), fed[0].pts, fed[len(fed)-1].pts, r.Video)
+	}
+}
+
+func TestAVeryShortAdIsASwitchToo(t *testing.T) {
+	t.Parallel()
+	file := cued(t, network(t), sent{5, cue.New(leaving(1, 50, 75))})
+	run(t, file, "--ad", spot(t, "blink", 0.2), "--ad", spot(t, "three", 3)).wantStory(t, "blink seamless, three seamless, back seamless")
 }

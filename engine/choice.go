@@ -29,7 +29,7 @@ func (e *Engine) reach(set *contentSet, p Point) {
 		choice, to = decision.Choice{Ad: decision.Default, Reason: "the switch point had passed"}, e.home
 	}
 	if choice.Ad == decision.Default {
-		e.endBreak(fmt.Sprintf("the box came back at Level %d", p.Level))
+		e.endBreak(fmt.Sprintf("the box turned back with a Level %d Switch", p.Level))
 	}
 	e.endBreak("the box went straight on to the next ad")
 
@@ -44,7 +44,7 @@ func (e *Engine) reach(set *contentSet, p Point) {
 		e.switchTo(choice.Ad, to, p)
 		e.setBackstop(p.estimate(set.closes))
 		if e.inBreak = opening; opening != nil {
-			opening.Take(fmt.Sprintf("the box left for %s, at Level %d", choice.Ad, p.Level))
+			opening.Take(fmt.Sprintf("the box set out for %s with a Level %d Switch", choice.Ad, p.Level))
 			e.armByCues()
 		}
 	case e.ad != decision.Default:

@@ -3,6 +3,7 @@ package engine
 import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/internal/avail"
 )
 
 // A Unit is a picture or an audio frame of the live stream, on its way to a decoder.
@@ -31,6 +32,18 @@ func (l *liveState) nearestFrame(instant clock.Ticks) clock.Ticks {
 		return instant
 	}
 	return l.sound.Due + l.sound.Lasts*clock.Ticks(max((instant-l.sound.Due).Count(l.sound.Lasts), 1))
+}
+
+// Skip says that a stretch of the live streams is missing, as from a recording,
+// so that all which was to come is due that much sooner.
+func (e *Engine) Skip(by clock.Ticks) {
+	e.cues.book.Shift(-by)
+	e.live.passed, e.live.resumed, e.live.sound.Due = e.live.passed-by, e.live.resumed-by, e.live.sound.Due-by
+	if s := e.stay; s != nil {
+		s.from, s.until, s.out, s.in = avail.Shifted(s.from, -by), avail.Shifted(s.until, -by), avail.Shifted(s.out, -by), avail.Shifted(s.in, -by)
+		s.spot = clock.Span{From: s.spot.From - by, To: s.spot.To - by}
+		s.soundCut = avail.Shifted([2]clock.Ticks{s.soundCut}, -by)[0]
+	}
 }
 
 // ReadUnit takes each live unit, and reports whether it goes to its decoder.

@@ -21,6 +21,7 @@ type stay struct {
 	// soundSignal is when the audio came to its latest switch point, and
 	// soundCut where that lies; each is clock.Never once it has been reported.
 	soundSignal, soundCut clock.Ticks
+	soundOwed             bool // its Connected has yet to be emitted
 }
 
 // leave begins a stay, if a slot starts by the picture u.
@@ -90,6 +91,10 @@ func (e *Engine) announceCut(s Switching) {
 	if !s.Moves[demux.Video] {
 		s.Skipped = 0
 	}
+	if e.stay.soundOwed { // an ad too short for its sound to have begun
+		e.cfg.Log.Emit(Connected{demux.Audio, e.cfg.Clock.Now()})
+	}
+	e.stay.soundOwed = s.Moves[demux.Audio]
 	e.stay.soundSignal, e.stay.soundCut = clock.Never, s.Point.Streams[demux.Audio].Filler.From
 	e.cfg.Log.Emit(Triggered{s.Point})
 	e.cfg.Log.Emit(s)
@@ -161,6 +166,8 @@ func (e *Engine) comeBack(u Unit, end clock.Ticks, named [2]clock.Ticks) {
 		how, skipped = "when its ads had run out", 0
 	} else if s.cue != nil && s.cue.Prompt {
 		how, skipped = "at the feed's next random access point", 0
+	} else if s.cue != nil && s.cue.LateEnd {
+		how = fmt.Sprintf("%v late, since that time had passed when it heard of it", u.Due-end)
 	}
 	e.account(u.Due, u.Lasts, "the box came back "+how)
 	if s.moves[demux.Video] {
@@ -199,7 +206,7 @@ func (e *Engine) readSound(u Unit) (live bool) {
 func (e *Engine) connectSound(s *stay) {
 	if s.found && s.soundSignal < clock.Never {
 		e.cfg.Log.Emit(Connected{demux.Audio, s.soundSignal})
-		s.soundSignal = clock.Never
+		s.soundSignal, s.soundOwed = clock.Never, false
 	}
 }
 

@@ -75,6 +75,8 @@ func (e *Engine) slotBy(instant clock.Ticks) *slotOnDisk {
 			b.Pass("no content set opens there, and the box has no stored ad; --ad gives it one")
 		case len(e.storedAds(nil)) == 0:
 			b.Pass("a stored ad needs a Level 0 Switch, which this box cannot make")
+		case b.End()-b.Start() < e.live.period:
+			b.Pass("its break is shorter than a picture")
 		case b.Late != "" && b.End()-instant < minSpot:
 			b.Pass("too little of the break was left")
 		default:

@@ -14,12 +14,16 @@ type Fed struct {
 	Stream       demux.Stream
 	Data         []byte // valid only while the event is being emitted
 	RandomAccess bool
+	Closed       bool        // no picture after that point lacks a reference
+	Stored       bool        // it is from the box's disk
 	Began        clock.Ticks // when its first byte arrived
 
 	// The rest is set only if the unit has a usable time stamp of its own.
 	Stamped  bool
 	PTS, DTS clock.PTS
 	Due      clock.Ticks // the instant that PTS names
+	// Skipped is the time that outages have so far taken out of the source.
+	Skipped clock.Ticks
 }
 
 func (e Fed) String() string {
@@ -37,7 +41,7 @@ type Presented struct {
 	// Damaged is set if its data was incomplete or wrong, or if it is predicted
 	// from such a picture, a missing one, or one of another stream.
 	Damaged bool
-	// Stored is set if it came through [Player.Insert].
+	// Stored is set if it is from the box's disk.
 	Stored bool
 
 	frame *libav.Frame

@@ -27,7 +27,7 @@ type unit struct {
 	epoch   int         // likewise; time runs on without a jump within one epoch
 	skipped clock.Ticks // likewise: what outages have taken out of that time
 
-	inserted bool // it did not come through the register
+	inserted bool // it is from the disk
 	restart  bool // drain the decoder and begin afresh
 	final    bool // with restart: because the source has ended
 }

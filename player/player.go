@@ -26,7 +26,7 @@ type Config struct {
 	// decoder (ITU-T J.286) takes no time.
 	Reload clock.Ticks
 	// Select, if set, is shown each unit before its decoder is, and reports
-	// whether to pass it. It may change the unit's stamps, and call Insert.
+	// whether to pass it. It may change the unit, keep its Data, and call Insert.
 	Select func(*Fed) bool
 }
 
@@ -42,7 +42,7 @@ type Player struct {
 	poll     *clock.Timer
 	pass     func(*Fed) bool
 	latest   [2]*unit // the last stamped unit from each register
-	inserted [2]bool  // each decoder's last unit came from Insert
+	inserted [2]bool  // each decoder's last unit was from the disk
 
 	interrupted clock.Ticks // when the registers were last cleared
 	ended       clock.Ticks // when the source ended, or clock.Never
@@ -83,6 +83,7 @@ func (p *Player) feed(u *unit) {
 		if !p.pass(&seen) {
 			return
 		}
+		u.Data, u.RandomAccess, u.Closed = seen.Data, seen.RandomAccess, seen.Closed
 		if seen.Stamped && !u.stamped {
 			u.epoch, u.skipped = p.latest[u.register].epoch, p.latest[u.register].skipped
 		}
@@ -91,14 +92,15 @@ func (p *Player) feed(u *unit) {
 	p.admit(u)
 }
 
-// Insert gives a decoder a whole unit that did not come through its register,
+// Insert gives a decoder a whole unit from the disk, or one that Select has kept,
 // and takes over its Data. Its time must be in step with the live units'.
 func (p *Player) Insert(f Fed) {
 	c := codec.Lookup(f.Stream.Codec)
 	u := &unit{
 		Unit: c.Describe(f.Data), register: f.Register, stream: f.Stream, codec: c, began: f.Began, arrived: p.clock.Now(),
-		stamp: stamp{stamped: f.Stamped, pts: f.PTS, dts: f.DTS}, due: f.Due, inserted: true,
+		stamp: stamp{stamped: f.Stamped, pts: f.PTS, dts: f.DTS}, due: f.Due, inserted: f.Stored,
 	}
+	u.RandomAccess = f.RandomAccess
 	if live := p.latest[f.Register]; live != nil {
 		u.epoch, u.skipped = live.epoch, live.skipped
 	}
@@ -121,7 +123,7 @@ func (p *Player) admit(u *unit) {
 func (u *unit) fed() Fed {
 	return Fed{
 		Register: u.register, Stream: u.stream, Data: u.Data, RandomAccess: u.RandomAccess, Began: u.began,
-		Stamped: u.stamped, PTS: u.pts, DTS: u.dts, Due: u.due,
+		Stamped: u.stamped, PTS: u.pts, DTS: u.dts, Due: u.due, Closed: u.Closed, Stored: u.inserted, Skipped: u.skipped,
 	}
 }
 

@@ -28,7 +28,7 @@ func newRoot(a app.App) *cobra.Command {
 		}
 		if _, err := os.Stat(args[0]); err != nil {
 			if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
-				return typed.Unknown("command", args[0], near)
+				return fmt.Errorf("unknown command %s; did you mean %q?", typed.Quote(args[0]), near[0])
 			}
 		}
 		if len(args) > 1 {

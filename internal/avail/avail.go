@@ -68,6 +68,8 @@ type Break struct {
 	Out, In [2]clock.Ticks
 	// Late says how the cue came too late for its picture, or is empty.
 	Late string
+	// LateEnd is set if its end was past when it was heard of.
+	LateEnd bool
 	// Prompt is set if the return is immediate, and so names no picture.
 	Prompt bool
 
@@ -151,7 +153,8 @@ func (b *Break) Return(how string) {
 type Book struct {
 	rules     Rules
 	settle    func(Number, Action, string)
-	breaks    []*Break               // in order of Start
+	breaks    []*Break // in order of Start, and one that encloses another first
+	orphan    *earlyReturn
 	scheduled map[uint32]clock.Ticks // durations from splice_schedule
 }
 
@@ -188,6 +191,23 @@ func (b *Break) dropCloser(why string) {
 		b.book.settle(b.closer, None, why)
 		b.closer = 0
 	}
+}
+
+// Shift moves every break, for a receiver whose clock has skipped.
+func (k *Book) Shift(by clock.Ticks) {
+	for _, b := range k.breaks {
+		b.Out, b.In = Shifted(b.Out, by), Shifted(b.In, by)
+	}
+}
+
+// Shifted moves those of two times that are not clock.Never.
+func Shifted(times [2]clock.Ticks, by clock.Ticks) [2]clock.Ticks {
+	for i, t := range times {
+		if t != clock.Never {
+			times[i] += by
+		}
+	}
+	return times
 }
 
 // Close settles every cue that is still waiting for its time, with what has

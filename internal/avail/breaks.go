@@ -44,7 +44,11 @@ func (h hearing) open(e event, p point, duration clock.Ticks, how ending) {
 		}
 	}
 	h.breaks = append(h.breaks, b)
-	slices.SortStableFunc(h.breaks, func(a, b *Break) int { return cmp.Compare(a.Start(), b.Start()) })
+	slices.SortStableFunc(h.breaks, func(a, b *Break) int { return cmp.Or(cmp.Compare(a.Start(), b.Start()), cmp.Compare(b.End(), a.End())) })
+	if o := h.orphan; o != nil && o.event == e && o.at[0] > b.Start() {
+		h.orphan = nil
+		hearing{h.Book, h.Moment, o.number, nil}.close(e, o.point)
+	}
 	if b.Start() > h.Passed+Slack {
 		return
 	}
@@ -62,8 +66,16 @@ func (h hearing) repeat(b *Break, duration clock.Ticks, how ending) {
 	if same(was, b.End()) {
 		h.conclude(None, "it repeats cue %d", b.opener)
 	} else {
+		b.LateEnd = b.End() <= h.Passed
 		h.conclude(Update, "%v now lasts %v", b, duration)
 	}
+}
+
+// An earlyReturn is a return cue that may have come before its out cue.
+type earlyReturn struct {
+	event event
+	point
+	number Number
 }
 
 // close takes a return cue, which overrides any duration (7.5.2.2). Feeds do
@@ -85,7 +97,10 @@ func (h hearing) close(e event, p point) {
 	}
 	switch {
 	case b == nil:
-		h.conclude(None, "it is a return, and no break is open")
+		h.conclude(None, "it is a return, and no break was open")
+		if at > h.Passed && !p.immediate {
+			h.orphan = &earlyReturn{e, p, h.number}
+		}
 	case b.state == finished:
 		h.conclude(None, "the box had already come back from %v", b)
 	case at <= b.Start() && b.Pending():
@@ -98,7 +113,7 @@ func (h hearing) close(e event, p point) {
 				b.In[stream] = at
 			}
 		}
-		b.ending, b.closer, b.Prompt = byCue, h.number, p.immediate
+		b.ending, b.closer, b.Prompt, b.LateEnd = byCue, h.number, p.immediate, at <= h.Passed
 	}
 }
 

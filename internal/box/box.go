@@ -47,6 +47,7 @@ type Box struct {
 	engine   *engine.Engine
 	decision decision.Engine
 	player   *player.Player
+	deck     *dvr.Deck
 
 	channels   []engine.Channel
 	households []decision.Household
@@ -83,15 +84,16 @@ func New(src *source.Source, cfg Config) (*Box, error) {
 		decider = cfg.Pick
 	}
 	b.log = event.NewLog(&b.clock)
-	deck := dvr.New(dvr.Config{
+	b.deck = dvr.New(dvr.Config{
 		Clock: &b.clock, Log: b.log, Library: src.Library, Seek: cfg.Device.DiskSeek, Filler: cfg.Device.DiskFiller,
-		Live: func(u engine.Unit) bool { return b.engine.ReadUnit(u) }, Insert: func(f player.Fed) { b.player.Insert(f) },
+		Live: func(u engine.Unit) bool { return b.engine.ReadUnit(u) }, Skip: func(by clock.Ticks) { b.engine.Skip(by) },
+		Insert: func(f player.Fed) { b.player.Insert(f) },
 	})
 	var disk engine.Disk
 	if len(src.Library.Ads) > 0 {
-		disk = deck
+		disk = b.deck
 	}
-	b.player = player.New(player.Config{Clock: &b.clock, Log: b.log, Reload: cfg.Device.ReloadTime(), Select: deck.Select})
+	b.player = player.New(player.Config{Clock: &b.clock, Log: b.log, Reload: cfg.Device.ReloadTime(), Select: b.deck.Select})
 	d := demux.New(demux.Config{Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: cfg.Device.RegisterLoad, Unlabelled: src.Unlabelled})
 	b.tuner = tuner.New(tuner.Config{Clock: &b.clock, Log: b.log, Multiplexes: src.Multiplexes, Sink: d, LockTime: cfg.Device.Tune})
 	b.engine = engine.New(engine.Config{
@@ -131,6 +133,7 @@ func (b *Box) RunUntil(until clock.Ticks) (more bool, err error) {
 		if b.ended = true; b.zaps > 0 {
 			b.log.Warnf("the source ends at %v, before the viewer's last change of channel", b.clock.Now())
 		}
+		b.deck.Finish()
 		b.player.Finish()
 		b.engine.Stop()
 	}
@@ -143,6 +146,7 @@ func (b *Box) RunUntil(until clock.Ticks) (more bool, err error) {
 func (b *Box) watch(c engine.Channel) {
 	if !b.ended && c.Number != b.engine.Channel().Number {
 		b.player.Reset()
+		b.deck.Reset()
 		b.engine.Watch(c)
 	}
 }

@@ -18,6 +18,7 @@ var (
 		Labels:     []Label{{Type: 0x11}},
 		audio:      stateless(latmSyntax{}),
 		AudioCoder: latmCoder{},
+		reenter:    repeatMuxConfig,
 	}
 )
 

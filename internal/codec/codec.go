@@ -41,6 +41,8 @@ type Codec struct {
 	// At most one syntax is set, and none if the codec is only recognised.
 	video videoSyntax
 	audio func() Splitter
+	// reenter is as Reenter, for the codecs that have anything to change.
+	reenter func(unit, entry []byte) ([]byte, bool)
 
 	// The coder of the codec's kind is set if the head-end can encode it.
 	VideoCoder VideoCoder

@@ -11,6 +11,7 @@ var hevc = &Codec{
 	Labels:     []Label{{Type: 0x24}},
 	video:      hevcSyntax{},
 	VideoCoder: hevcCoder{},
+	reenter:    breakLink,
 }
 
 // hevcSyntax follows ITU-T H.265, 7.4.2.4.4.

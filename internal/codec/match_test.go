@@ -2,6 +2,7 @@ package codec
 
 import (
 	"encoding/hex"
+	"slices"
 	"testing"
 )
 
@@ -22,19 +23,26 @@ func FuzzMatch(f *testing.F) {
 		}
 		f.Add(unit, unit)
 	}
+	f.Add([]byte("\x56\xe0\x09\x20\x00\x11\x90\x1f\xe0\x10\x01\x00"), []byte("\x56\xe0\x03\x80\x80\x00"))
 	f.Fuzz(func(t *testing.T, feed, unit []byte) {
+		if whole, ok := latm.Reenter(unit, feed); ok && whole[3]&0x80 != 0 {
+			t.Fatalf("%x has no StreamMuxConfig", whole)
+		}
 		for _, c := range []*Codec{mpeg2, avc, hevc} {
 			if o := c.VideoCoder.Differs(feed, feed); o != nil {
 				t.Fatalf("%s differs from itself: %v", c.Name, o)
 			}
 			_ = c.VideoCoder.Differs(feed, unit)
+			if again, _ := c.Reenter(slices.Clone(unit), feed); len(again) != len(unit) {
+				t.Fatalf("%s: %x became %x", c.Name, unit, again)
+			}
 			format, _ := FormatNamed("576i25")
 			params := VideoParams{Codec: c.ID, Format: format, Width: 720, Like: string(c.Headers(feed))}
 			plan, err := c.VideoCoder.Plan(params)
 			if err != nil || !c.Describe(unit).RandomAccess {
 				continue
 			}
-			carried, err := c.VideoCoder.Carrier(params, plan, Piece{Count: 2, AfterFiller: true}, 2)(append([]byte{}, unit...), 0, 0)
+			carried, err := c.VideoCoder.Carrier(params, plan, Piece{Count: 2, AfterFiller: true}, 2)(slices.Clone(unit), 0, 0)
 			if err != nil || len(carried) == 0 {
 				t.Fatalf("%s: %x, %v", c.Name, carried, err)
 			}

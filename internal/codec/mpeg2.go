@@ -11,6 +11,7 @@ var mpeg2 = &Codec{
 	Labels:     []Label{{Type: 0x02}, {Type: 0x80}, {Type: 0x01}},
 	video:      mpeg2Syntax{},
 	VideoCoder: mpeg2Coder{},
+	reenter:    closeGOP,
 }
 
 // Start code values (ISO/IEC 13818-2, Table 6-1).

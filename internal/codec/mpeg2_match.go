@@ -3,6 +3,7 @@ package codec
 import (
 	"cmp"
 	"encoding/binary"
+	"fmt"
 )
 
 const (
@@ -35,11 +36,21 @@ func readSequence(unit []byte) (s mpeg2Sequence) {
 	return s
 }
 
+// class names profile_and_level_indication (Tables 8-2 and 8-3).
+func (s mpeg2Sequence) class() string {
+	profile := map[int]string{1: "High", 2: "Spatial", 3: "SNR", 4: "Main", 5: "Simple"}[s.profileAndLevel>>4]
+	level := map[int]string{4: "High", 6: "High-1440", 8: "Main", 10: "Low"}[s.profileAndLevel&0x0F]
+	if profile == "" || level == "" {
+		return fmt.Sprintf("%#02x", s.profileAndLevel)
+	}
+	return profile + " Profile at " + level + " Level"
+}
+
 func (mpeg2Coder) Differs(feed, other []byte) *Obstacle {
 	a, b := readSequence(feed), readSequence(other)
 	return cmp.Or(
 		differ("chroma_format", a.chroma, b.chroma),
-		differ("profile_and_level_indication", a.profileAndLevel, b.profileAndLevel),
+		differ("profile and level", a.class(), b.class()),
 		differ("horizontal_size", a.width, b.width),
 		differ("vertical_size", a.height, b.height),
 		differ("aspect_ratio_information", a.aspect, b.aspect),
@@ -57,12 +68,13 @@ func (mpeg2Coder) CanEnter(bool) bool { return true }
 func (c mpeg2Coder) Carrier(p VideoParams, plan VideoPlan, piece Piece, leading int) Conditioner {
 	finish := c.Conditioner(p, plan, piece)
 	return func(unit []byte, coded, shown int) ([]byte, error) {
+		if coded == 0 {
+			closeGOP(unit, nil)
+		}
 		for e := range elements(unit) {
 			switch {
 			case len(e) < 5:
-			case e[0] == groupStart && coded == 0:
-				e[4] = e[4]&^0x20 | 0x40 // closed_gop, and no broken_link
-			case e[0] == groupStart:
+			case e[0] == groupStart && coded > 0:
 				leading = 0
 			case e[0] == pictureStart:
 				const temporalReference, vbvDelay = 1 << 22, 0xFFFF << 3

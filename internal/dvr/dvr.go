@@ -51,9 +51,10 @@ type Config struct {
 	Seek    clock.Ticks
 	// Filler is played from memory before each ad, to cover the seek.
 	Filler clock.Ticks
-	// Live says whether a live unit goes on to its decoder.
+	// Live says whether a live unit goes on to its decoder, and Skip is told of outages.
 	Live func(engine.Unit) bool
-	// Insert gives a decoder a unit from the disk.
+	Skip func(by clock.Ticks)
+	// Insert gives a decoder a unit.
 	Insert func(player.Fed)
 }
 
@@ -63,7 +64,7 @@ type Deck struct {
 	spots   []*spot // in order of time
 	seeking *clock.Timer
 	heads   [2]head
-	lanes   [2]lane
+	selector
 }
 
 // A spot is an ad that has been asked for.
@@ -84,18 +85,11 @@ type head struct {
 	skipping    bool // to a random access point, because units came too late
 }
 
-// A lane is the recent history of one decoder's units.
-type lane struct {
-	passing bool
-	next    clock.Ticks // the time of an audio frame with no stamp
-	base    clock.Base
-	timed   bool
-	decoded clock.Ticks // when the last unit from the disk is decoded
-}
-
 // New returns a Deck that is passing the live streams.
 func New(cfg Config) *Deck {
-	return &Deck{cfg: cfg, lanes: [2]lane{{passing: true}, {passing: true}}}
+	d := &Deck{cfg: cfg}
+	d.Reset()
+	return d
 }
 
 // Ads implements [engine.Disk].
@@ -115,33 +109,6 @@ func (d *Deck) Place() engine.Place {
 		}
 	}
 	return p
-}
-
-// Select is the player's gate. It may correct the stamps of a unit that it passes.
-func (d *Deck) Select(u *player.Fed) bool {
-	l, period := &d.lanes[u.Register], d.cfg.Library.Live[u.Register]
-	seen := *u
-	switch {
-	case u.Stamped:
-		l.base, l.timed = clock.BaseAt(u.PTS.STC(), u.Due), true
-	case u.Register == demux.Audio && l.timed && period > 0:
-		pts := l.base.STC(l.next).PTS()
-		seen.Stamped, seen.Due, seen.PTS, seen.DTS = true, l.next, pts, pts
-	default:
-		return l.passing
-	}
-	l.next = seen.Due + period
-	wasPassing, decode := l.passing, seen.Due-seen.PTS.STC().Sub(seen.DTS.STC())
-	l.passing = d.cfg.Live(engine.Unit{
-		Register: u.Register, PTS: seen.PTS, Due: seen.Due, Decode: decode, Lasts: period, RandomAccess: u.RandomAccess,
-	})
-	if l.passing && !wasPassing {
-		// Without its leading pictures, an open GOP begins to be decoded later.
-		if *u = seen; u.Register == demux.Video && decode < l.decoded+period/2 {
-			u.DTS = l.base.STC(min(l.decoded+period, u.Due)).PTS()
-		}
-	}
-	return l.passing
 }
 
 // Play implements [engine.Disk].
@@ -214,7 +181,7 @@ func (d *Deck) run(r demux.Register) {
 		}
 		d.lanes[r].decoded = h.next - h.delay
 		d.cfg.Insert(player.Fed{
-			Register: r, Stream: stream, Data: data, Began: now,
+			Register: r, Stream: stream, Data: data, Began: now, RandomAccess: entry, Stored: true,
 			Stamped: true, PTS: h.base.STC(h.next).PTS(), DTS: h.base.STC(h.next - h.delay).PTS(), Due: h.next,
 		})
 	}

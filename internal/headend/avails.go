@@ -28,6 +28,11 @@ func (h *Headend) cuedBreaks(c *scenario.Channel) error {
 		b.At, b.Sets = cued.Start(), slices.Clone(b.Sets)
 		out := b.At.Count(g.video.Period)
 		filler := g.junctionAt(out, b.Level).in[codec.Video] - out
+		// One that follows another directly is its next set, and shares its Filler.
+		joins := made > 0 && len(c.Breaks[len(c.Breaks)-1].Sets) < scenario.MaxSets && out == free && len(b.Sets) == 1 && b.Sets[0].Duration == 0
+		if joins {
+			out -= filler
+		}
 		// The Filler comes out of the break, so that no programme is lost.
 		if set := &b.Sets[0]; set.Duration == 0 && cued.End() < clock.Never {
 			set.Duration = max(clock.Ticks(cued.End().Count(g.video.Period)-out-2*filler), 1) * g.video.Period
@@ -38,14 +43,20 @@ func (h *Headend) cuedBreaks(c *scenario.Channel) error {
 		}
 		var why string
 		switch {
+		case out < free && !joins:
+			why = "it begins inside the break before"
 		case b.Sets[0].Duration == 0:
 			why = "no cue says when it ends; give the break a duration"
 		case b.Sets[0].Duration.Count(g.video.Period) < shortest:
 			why = fmt.Sprintf("it leaves less than %v for an ad", scenario.MinPiece)
-		case out < free+shortest:
+		case out < free+shortest && !joins:
 			why = fmt.Sprintf("less than %v of programme comes before it", scenario.MinPiece)
 		case end+shortest > g.pictures:
 			why = fmt.Sprintf("less than %v of programme follows it", scenario.MinPiece)
+		case joins:
+			last := &c.Breaks[len(c.Breaks)-1]
+			last.Sets, free = append(last.Sets, b.Sets...), end
+			continue
 		default:
 			c.Breaks, free, made = append(c.Breaks, b), end, made+1
 			continue
@@ -77,7 +88,6 @@ func (h *Headend) announced(f *feed.Feed, name string) (breaks []*avail.Break) {
 			breaks = append(breaks, b)
 		}
 	}
-	base := clock.BaseAt(f.Start.STC(), 0)
 	for i, c := range f.Cues {
 		s, err := cue.Parse(c.Section, nil)
 		if err != nil {
@@ -87,7 +97,7 @@ func (h *Headend) announced(f *feed.Feed, name string) (breaks []*avail.Break) {
 		passed := max(c.Passed, -clock.Second)
 		collect(passed)
 		book.Hear(avail.Number(i+1), s, avail.Moment{
-			Passed: passed, Period: f.Video.Format.Period(), When: func(t clock.PTS) clock.Ticks { return base.When(t.STC(), passed) }, Tag: f.Tag,
+			Passed: passed, Period: f.Video.Format.Period(), When: c.When, Tag: f.Tag,
 		})
 	}
 	collect(clock.Never - 1)

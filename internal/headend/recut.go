@@ -94,15 +94,15 @@ func (h *Headend) recutAudio(r recipe, w *piece.Writer, step func() error) error
 		silence = frame
 		return nil
 	}, step, new(int))
-	frames := f.Units[codec.Audio]
+	frames, next, follows := f.Units[codec.Audio], 0, false
 	for i := 0; i < r.Count && err == nil; i++ {
 		at := h.grid.phase + clock.Ticks(r.From+i)*plan.Period
-		frames = frames[sort.Search(len(frames), func(n int) bool { return frames[n].At >= at-plan.Period/2 }):]
-		data, key := silence, true
-		if len(frames) > 0 && frames[0].At < at+plan.Period/2 {
-			key = frames[0].Key
-			data, err = f.Append(nil, frames[0])
+		next += sort.Search(len(frames)-next, func(n int) bool { return frames[next+n].At >= at-plan.Period/2 })
+		data, key, found := silence, true, next < len(frames) && frames[next].At < at+plan.Period/2
+		if found {
+			data, key, err = f.Frame(next, !follows)
 		}
+		follows = found
 		err = cmp.Or(err, w.Add(data, i, key), step())
 	}
 	return err

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/stb-sim/stb-sim/internal/headend/mux"
+	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
 // verify runs the multiplexer dry, so that it cannot fail once it is on the air.
@@ -22,11 +23,26 @@ func (h *Headend) verify(ctx context.Context) error {
 	for i, m := range h.multiplexes {
 		overrun := h.overrun(m)
 		if late, ok := errors.AsType[*mux.LateError](errs[i]); ok {
-			errs[i] = cmp.Or(overrun, h.scenario.Origin("video.bitrate").Errorf(
+			errs[i] = cmp.Or(h.blameCapture(m, late), overrun, h.scenario.Origin("video.bitrate").Errorf(
 				"RF %d is over-full at its peak: %w; lower video.bitrate, or carry fewer services there", m.rf, late))
 		} else if overrun != nil {
 			h.warnf("%v", overrun)
 		}
 	}
 	return cmp.Or(errs...)
+}
+
+// blameCapture explains late data on a PID that carries a capture's own units.
+func (h *Headend) blameCapture(m *multiplex, late *mux.LateError) error {
+	for _, t := range m.tracks {
+		if t.pid != late.PID || len(t.runs) == 0 || t.runs[0].Footage == nil || !t.runs[0].Footage.carried {
+			continue
+		}
+		role := t.runs[0].Footage
+		rate, file := [...]ts.Bitrate{role.feed.Video.Feed.Bitrate, role.feed.Audio.Near}[t.codec.Kind], role.files[t.codec.Kind]
+		return file.Errorf(`%s cannot be conditioned as it is: near %v its %v, at up to %v, leaves too little room in a buffer of %d bytes `+
+			`that fills at %v, and would come %v late; add "reencode: true" to this channel to re-encode all of it`,
+			file.Name, max(late.Due-h.grid.origin, 0), t.codec.Kind, rate, t.plan.Buffer.Size, t.plan.Buffer.Rate, late.By)
+	}
+	return nil
 }

@@ -46,7 +46,7 @@ func newMeasurement(e engine.Switching) *measurement {
 	s.harm.lost = e.Skipped
 	s.connected, s.content = [2]clock.Ticks{clock.Never, clock.Never}, [2]clock.Ticks{clock.Never, clock.Never}
 	for r, timing := range e.Point.Streams {
-		if s.seen[r] = e.To.Streams[r].PID == demux.NoPID; !e.Moves[r] {
+		if s.seen[r] = e.To.Streams[r].PID == demux.NoPID || e.Stored && !e.Moves[r]; !e.Moves[r] {
 			s.connect(demux.Register(r), timing.Switch, timing.Switch)
 		}
 	}
@@ -152,7 +152,7 @@ func (s *measurement) cause(margin clock.Ticks) string {
 	case s.Stored && margin < 0:
 		return fmt.Sprintf("The disk was %.1f ms too slow", -margin.Milliseconds())
 	case s.Skipped > 0:
-		return "The feed cannot be cut at the picture that the cue names"
+		return "The box could not cut the feed at the picture that the cue names"
 	case s.Stored:
 		return "The switch was in time, but the streams were not whole"
 	case margin < 0:

@@ -35,6 +35,7 @@ type stream struct {
 	version  uint8
 	pes      []byte
 
+	skipped             clock.Ticks // outages are put back, so that the stamps are the source's
 	started             bool
 	base                clock.Base
 	lastPCR, nextTables clock.Ticks
@@ -47,6 +48,8 @@ func (s *stream) view(at clock.Ticks, e event.Event) {
 			s.codecs[e.Register] = c
 		}
 	case player.Fed:
+		s.skipped = max(s.skipped, e.Skipped)
+		at, e.Due, e.Began = at+s.skipped, e.Due+e.Skipped, e.Began+s.skipped
 		if !s.started && e.Stamped {
 			s.started, s.base = true, clock.BaseAt(e.PTS.STC(), e.Due)
 			s.announce(e)

@@ -29,7 +29,7 @@ func (c *Channel) readBreak(n yamlfile.Node) error {
 		"level":      yamlfile.Into(&b.Level, typed.IntIn(signalling.Level0, signalling.Level1)),
 		"rf":         yamlfile.Into(&rf, parseRF),
 		"clock_jump": yamlfile.Into(&b.ClockJump, duration(-2*MaxDuration, 2*MaxDuration)),
-		"sets": yamlfile.Each(maxSets, func(n yamlfile.Node) error {
+		"sets": yamlfile.Each(MaxSets, func(n yamlfile.Node) error {
 			set := newSet(n)
 			err := n.Read(set.fields(), "duration")
 			b.Sets = append(b.Sets, *set)

@@ -21,7 +21,7 @@ import (
 const (
 	maxChannels = 100
 	maxBreaks   = 5000
-	maxSets     = 64
+	MaxSets     = 64
 	maxAds      = 32
 	maxTitle    = 80
 	lastRF      = 158 // of the North American cable plan

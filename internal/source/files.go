@@ -89,6 +89,9 @@ func (s *Source) openCapture(ctx context.Context, path string, r io.Reader, opts
 	if len(opts.Ads) == 0 {
 		return nil
 	}
+	if i := slices.IndexFunc(probe.Programs, func(p capture.Program) bool { return p.Cues.Declared() }); i >= 0 && !chosen.Cues.Declared() {
+		s.warnf("program %d declares no cue PID, but program %d does; --program chooses", chosen.Program, probe.Programs[i].Program)
+	}
 	f, err := feed.Read(ctx, probe.Head(), probe, chosen, formatSample, opts.Headend.Cache.Dir)
 	if err != nil {
 		return fmt.Errorf("%s: no ad can be made to suit it: %w", path, err)

@@ -50,7 +50,7 @@ func (f *Feed) Length() int {
 		return f.Shown(slices.MaxFunc(pictures, func(a, b Unit) int { return cmp.Compare(a.At, b.At) })) + 1
 	}
 	whole := n < len(pictures)
-	_ = f.decode(codec.Video, f.keyBefore(n-1), func(frame *libav.Frame, _ *libav.Decoder) bool { // if it fails, the picture is not used
+	_ = f.decode(codec.Video, f.keyBefore(f.Shown(pictures[max(n-1, 0)])), func(frame *libav.Frame, _ *libav.Decoder) bool { // if it fails, the picture is not used
 		whole = whole || frame.Tag() == int64(n-1) && !frame.Damaged()
 		return !whole
 	})
@@ -96,7 +96,7 @@ func (f *Feed) Obstacle(n int) error {
 	case f.BottomFirst:
 		return &codec.Obstacle{Parameter: "field order", Feed: "bottom first", Ours: "top first"}
 	case regular < n:
-		return fmt.Errorf("from %v it does not have one stamped picture every %v: it has field pictures, pulldown, a lost picture or a jump of the clock",
+		return fmt.Errorf("from %v it does not have one stamped picture every %v: it has field pictures, pulldown or lost pictures",
 			clock.Ticks(regular)*period, period)
 	case audio != nil && audio.AudioCoder == nil:
 		return fmt.Errorf("its sound is %s, for which there is no encoder", audio.Name)
@@ -134,7 +134,7 @@ func (f *Feed) checkEntries(n int) (err error) {
 		}
 	}
 	if end := clock.Ticks(n) * f.Video.Format.Period(); !found || end-last > maxEntryWait+f.Video.Format.Period() {
-		return fmt.Errorf("it has no IDR picture from %v to %v, and only with one can it follow an ad", last, min(end, last+maxEntryWait))
+		return fmt.Errorf("no IDR picture comes in the %v after %v, and only with one can it follow an ad", min(end-last, maxEntryWait), last)
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/internal/capture"
+	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -30,6 +31,13 @@ type Unit struct {
 type Cue struct {
 	Section []byte
 	Passed  clock.Ticks // the latest picture that came before it, or negative
+	base    clock.Base  // of the stamps then
+	zero    clock.Ticks // the first picture's time by it
+}
+
+// When returns the time that one of the cue's stamps names, as in Unit.At.
+func (c Cue) When(t clock.PTS) clock.Ticks {
+	return c.base.When(t.STC(), max(c.Passed, 0)+c.zero) - c.zero
 }
 
 // A Feed is a program, from its first random access point. Close it afterwards.
@@ -95,6 +103,21 @@ func (f *Feed) Append(b []byte, u Unit) ([]byte, error) {
 		return nil, fmt.Errorf("reading a temporary file: %s", err.Error()) // an io.EOF here is not the end of a stream
 	}
 	return b, nil
+}
+
+// Frame returns audio frame n, and whether it is a random access point. If it
+// is to be an entry, it is made one where that can be done.
+func (f *Feed) Frame(n int, entry bool) (data []byte, key bool, err error) {
+	frames := f.Units[codec.Audio]
+	if data, err = f.Append(nil, frames[n]); err != nil || frames[n].Key || !entry {
+		return data, frames[n].Key, err
+	}
+	for !frames[n].Key {
+		n--
+	}
+	last, err := f.Append(nil, frames[n])
+	data, key = codec.Lookup(f.Audio.Codec).Reenter(data, last)
+	return data, key, err
 }
 
 // Tag returns the component_tag of the video (0) or the audio (1), if it has one.
