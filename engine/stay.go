@@ -162,11 +162,12 @@ func (e *Engine) account(cut, period clock.Ticks, how string) {
 func (e *Engine) comeBack(u Unit, end clock.Ticks, named [2]clock.Ticks) {
 	s, now := e.stay, e.cfg.Clock.Now()
 	how, skipped := offBy(u.Due, end, u.Lasts, "the feed's next random access point"), (u.Due - end).Count(u.Lasts)
-	if named[demux.Video] == clock.Never && named[demux.Audio] == clock.Never {
+	switch {
+	case named[demux.Video] == clock.Never && named[demux.Audio] == clock.Never:
 		how, skipped = "when its ads had run out", 0
-	} else if s.cue != nil && s.cue.Prompt {
+	case s.cue != nil && s.cue.Prompt:
 		how, skipped = "at the feed's next random access point", 0
-	} else if s.cue != nil && s.cue.LateEnd {
+	case s.cue != nil && s.cue.LateEnd:
 		how = fmt.Sprintf("%v late, since that time had passed when it heard of it", u.Due-end)
 	}
 	e.account(u.Due, u.Lasts, "the box came back "+how)
