@@ -1,9 +1,13 @@
 package headend
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
@@ -50,7 +54,8 @@ type casting struct {
 	roles     []*role
 	known     map[roleKey]*role
 	looks     map[[2]string]int
-	probed    map[probeKey]*media.File
+	probed    map[probeKey]func() (*media.File, error)
+	lock      sync.Mutex              // of probed
 	coded     map[string]*media.Coded // by path, if the audio is carried
 	feeds     map[int]*feed.Feed
 	reference *float64 // the programme's loudness, for stored ads
@@ -71,7 +76,7 @@ type probeKey struct {
 }
 
 func newCasting(s *scenario.Scenario, feeds map[int]*feed.Feed) (c *casting, err error) {
-	c = &casting{scenario: s, feeds: feeds, known: map[roleKey]*role{}, looks: map[[2]string]int{}, probed: map[probeKey]*media.File{}}
+	c = &casting{scenario: s, feeds: feeds, known: map[roleKey]*role{}, looks: map[[2]string]int{}, probed: map[probeKey]func() (*media.File, error){}}
 	if coder := codec.Lookup(s.Audio.Codec).AudioCoder; coder == nil {
 		err = c.loadCoded()
 	} else if c.audio, err = coder.Plan(s.Audio); err == nil && s.AudioFiller != nil {
@@ -87,7 +92,7 @@ func newCasting(s *scenario.Scenario, feeds map[int]*feed.Feed) (c *casting, err
 	return c, err
 }
 
-func (c *casting) programme(channel scenario.Channel, pictures int) (*role, error) {
+func (c *casting) programme(channel scenario.Channel, pictures int) *role {
 	r := &role{channel: channel.Number, has: [2]bool{true, true}, video: c.scenario.Video}
 	if r.feed = c.feeds[channel.Number]; r.feed != nil {
 		r.carried, channel.Media = !channel.Capture.Reencode, channel.Capture.File
@@ -98,13 +103,13 @@ func (c *casting) programme(channel scenario.Channel, pictures int) (*role, erro
 	return c.cast(r, channel.Content, fmt.Sprintf("Channel %d", channel.Number), channel.Name, pictures)
 }
 
-func (c *casting) ad(channel scenario.Channel, ad scenario.Ad, pictures int) (*role, error) {
+func (c *casting) ad(channel scenario.Channel, ad scenario.Ad, pictures int) *role {
 	return c.cast(&role{channel: channel.Number, ad: ad.Name, has: ad.Has, video: ad.Video}, ad.Content, ad.Name, ad.Title, pictures)
 }
 
 // cast completes a role, or returns the same one from earlier. Everything with
 // one label and title has the same look.
-func (c *casting) cast(r *role, content scenario.Content, label, title string, pictures int) (*role, error) {
+func (c *casting) cast(r *role, content scenario.Content, label, title string, pictures int) *role {
 	if _, ok := c.looks[[2]string{label, title}]; !ok {
 		c.looks[[2]string{label, title}] = len(c.looks)
 	}
@@ -116,13 +121,37 @@ func (c *casting) cast(r *role, content scenario.Content, label, title string, p
 		}
 	}
 	if earlier := c.known[key]; earlier != nil {
-		return earlier, nil
+		return earlier
 	}
 	c.known[key], c.roles = r, append(c.roles, r)
-	return r, c.open(r)
+	return r
 }
 
-func (c *casting) open(r *role) error {
+// openAll looks at every role's files, several at a time. Of the errors, it
+// returns the earliest role's.
+func (c *casting) openAll() error {
+	var group errgroup.Group
+	group.SetLimit(encoders())
+	errs := make([]error, len(c.roles))
+	for i, r := range c.roles {
+		group.Go(func() error { errs[i] = c.open(r); return nil })
+	}
+	_ = group.Wait()
+	return cmp.Or(errs...)
+}
+
+// probe looks at a file once, however many roles it plays.
+func (c *casting) probe(key probeKey) (*media.File, error) {
+	c.lock.Lock()
+	if c.probed[key] == nil {
+		c.probed[key] = sync.OnceValues(func() (*media.File, error) { return media.Probe(key.path, key.wanted, key.pids, c.scenario.Duration) })
+	}
+	probed := c.probed[key]
+	c.lock.Unlock()
+	return probed()
+}
+
+func (c *casting) open(r *role) (err error) {
 	decoded := r.files
 	if c.coded != nil && r.has[codec.Audio] {
 		r.coded, decoded[codec.Audio] = c.coded[r.files[codec.Audio].Path], nil
@@ -135,14 +164,9 @@ func (c *casting) open(r *role) error {
 		if r.feed != nil {
 			key.pids = [2]ts.PID{r.feed.Streams[codec.Video].PID, r.feed.Streams[codec.Audio].PID}
 		}
-		if c.probed[key] == nil {
-			probed, err := media.Probe(f.Path, key.wanted, key.pids, c.scenario.Duration)
-			if err != nil {
-				return fileError(f, err)
-			}
-			c.probed[key] = probed
+		if r.media[kind], err = c.probe(key); err != nil {
+			return fileError(f, err)
 		}
-		r.media[kind] = c.probed[key]
 	}
 	if r.coded != nil {
 		r.sync = r.coded.SyncTo(r.media[codec.Video], r.video.Format)
@@ -181,55 +205,6 @@ func (c *casting) fingerprint(r *role, kind codec.Kind) string {
 	}
 	return fmt.Sprintf("%#v %v", r.clip, gain)
 }
-
-// A reader is the pictures or the sound of a role. Close returns how many
-// damaged frames it met.
-type (
-	pictureReader interface {
-		Paint(planes []libav.Plane, n int) error
-		Close() (damaged int)
-	}
-	soundReader interface {
-		Read(channels [][]float32, at int64) error
-		Close() (damaged int)
-	}
-)
-
-func (c *casting) pictures(r *role, params codec.VideoParams) (pictureReader, error) {
-	if r == nil {
-		return generated{paint: func(planes []libav.Plane, _ int) { libav.PaintBlack(planes) }}, nil
-	}
-	if f := r.media[codec.Video]; f != nil && f.Has(codec.Video) {
-		return f.Pictures(params, r.loops()), nil
-	}
-	painter, err := studio.NewPainter(r.clip, params)
-	return generated{paint: painter.Paint}, err
-}
-
-func (c *casting) sound(r *role) soundReader {
-	format := c.scenario.Video.Format
-	switch {
-	case r == nil:
-		return generated{read: func(channels [][]float32, _ int64) {
-			for _, samples := range channels {
-				clear(samples)
-			}
-		}}
-	case r.media[codec.Audio] != nil:
-		return r.media[codec.Audio].Sound(c.audio, format, r.loops())
-	}
-	return generated{read: studio.NewTune(r.clip, format).Read}
-}
-
-// generated is a reader that cannot fail.
-type generated struct {
-	paint func([]libav.Plane, int)
-	read  func([][]float32, int64)
-}
-
-func (g generated) Paint(planes []libav.Plane, n int) error { g.paint(planes, n); return nil }
-func (g generated) Read(c [][]float32, at int64) error      { g.read(c, at); return nil }
-func (generated) Close() int                                { return 0 }
 
 // length returns how long a role lasts.
 func (r *role) length() clock.Ticks { return clock.Ticks(r.clip.Frames) * r.video.Format.Period() }

@@ -91,15 +91,13 @@ type berth struct {
 	index int
 }
 
-func (h *Headend) layOut(cast *casting) (err error) {
+func (h *Headend) layOut(cast *casting) error {
 	s := scheduler{cast: cast}
 	var lineups []*lineup
 	for _, c := range h.scenario.Channels { // first, so that Primary Channels get the low numbers
 		l := &lineup{Headend: h, channel: c, carriers: map[ts.RF]*carrier{}, insertion: map[berth]*service{}}
 		l.primary = l.addService(c.RF, [2]bool{true, true}, h.scenario.Video)
-		if l.programme, err = cast.programme(c, h.grid.pictures); err != nil {
-			return err
-		}
+		l.programme = cast.programme(c, h.grid.pictures)
 		lineups = append(lineups, l)
 		h.Manifest.Channels = append(h.Manifest.Channels, plant.Channel{Number: c.Number, Name: c.Name, RF: c.RF, Program: l.primary.program})
 	}
@@ -109,7 +107,7 @@ func (h *Headend) layOut(cast *casting) (err error) {
 		}
 	}
 	slices.SortFunc(h.multiplexes, func(a, b *multiplex) int { return int(a.rf) - int(b.rf) })
-	return nil
+	return cast.openAll()
 }
 
 // multiplex returns the multiplex on rf, which it adds if need be.

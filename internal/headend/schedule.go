@@ -126,18 +126,18 @@ func (s *scheduler) scheduleBreak(l *lineup, b scenario.Break, junctions []*junc
 	}
 	for i, set := range b.Sets {
 		services, err := l.servicesFor(set.Ads)
-		if err == nil && l.programme.feed != nil && !set.OwnDefault {
-			l.primary.add(l, set.Default, l.programme, junctions[i].in, junctions[i], junctions[i+1])
-		} else if err == nil {
-			err = s.carry(l, l.primary, set.Default, junctions[i], junctions[i+1])
-		}
-		for a := 0; err == nil && a < len(set.Ads); a++ {
-			err = s.carry(l, services[a], set.Ads[a], junctions[i], junctions[i+1])
-		}
-		if err == nil {
-			err = signals.addSet(set, services)
-		}
 		if err != nil {
+			return err
+		}
+		if l.programme.feed != nil && !set.OwnDefault {
+			l.primary.add(l, set.Default, l.programme, junctions[i].in, junctions[i], junctions[i+1])
+		} else {
+			s.carry(l, l.primary, set.Default, junctions[i], junctions[i+1])
+		}
+		for a, ad := range set.Ads {
+			s.carry(l, services[a], ad, junctions[i], junctions[i+1])
+		}
+		if err := signals.addSet(set, services); err != nil {
 			return err
 		}
 	}
@@ -146,12 +146,8 @@ func (s *scheduler) scheduleBreak(l *lineup, b scenario.Break, junctions []*junc
 }
 
 // carry puts an ad on a service.
-func (s *scheduler) carry(l *lineup, on *service, ad scenario.Ad, enter, leave *junction) error {
-	footage, err := s.cast.ad(l.channel, ad, leave.out[codec.Video]-enter.in[codec.Video])
-	if err == nil {
-		on.add(l, ad, footage, [2]int{}, enter, leave)
-	}
-	return err
+func (s *scheduler) carry(l *lineup, on *service, ad scenario.Ad, enter, leave *junction) {
+	on.add(l, ad, s.cast.ad(l.channel, ad, leave.out[codec.Video]-enter.in[codec.Video]), [2]int{}, enter, leave)
 }
 
 // add puts footage, from one of its cuts on, in an ad's place: between Filler at Level 0.

@@ -119,8 +119,8 @@ func SettingsFor(f feed.Format, warn func(string)) (scenario.Settings, error) {
 func (c *casting) stored(ad scenario.StoredAd) (*role, error) {
 	ad.Video = c.scenario.Video
 	period := ad.Video.Format.Period()
-	r, err := c.ad(scenario.Channel{}, ad.Ad, ad.Duration.Count(period))
-	if err != nil || ad.Duration > 0 {
+	r := c.ad(scenario.Channel{}, ad.Ad, ad.Duration.Count(period))
+	if err := c.open(r); err != nil || ad.Duration > 0 {
 		return r, err
 	}
 	f := cmp.Or(r.media[codec.Video], r.media[codec.Audio])

@@ -3,6 +3,8 @@ package media
 import (
 	"cmp"
 	"fmt"
+	"io"
+	"math"
 	"os"
 	"slices"
 
@@ -23,6 +25,9 @@ func programmesOf(path string) programmes {
 		return nil
 	}
 	defer f.Close()
+	if _, _, err := ts.NewReader(io.NewSectionReader(f, 0, math.MaxInt64)).Next(); err != nil {
+		return nil // and a probe would read far more to learn that
+	}
 	probe, err := capture.NewProbe(path, f)
 	if err != nil {
 		return nil

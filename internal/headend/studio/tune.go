@@ -53,11 +53,12 @@ func (t *Tune) Read(channels [][]float32, at int64) {
 func (t *Tune) parts(n int64) (melody, pan, bass, beep float64) {
 	seconds := float64(n) / codec.SampleRate
 	note := func(hertz []float64, length, decay float64) (value float64, index int) {
-		count, part := math.Modf(seconds / length)
-		age := part * length
+		count := int(seconds / length)
+		age := seconds - float64(count)*length
+		part := age / length
 		fall := 1 / (1 + decay*part)
-		sin, cos := math.Sincos(2 * math.Pi * hertz[int(count)%len(hertz)] * age)
-		return sin * (1 + 2*t.bright*cos) * ramp(age, length) * fall * fall, int(count)
+		turns := hertz[count%len(hertz)] * age
+		return (sine(turns) + t.bright*sine(2*turns)) * ramp(age, length) * fall * fall, count
 	}
 	melody, index := note(t.melody[:], t.step, 2)
 	bass, _ = note(t.bass[:], 4*t.step, 1)
@@ -69,9 +70,27 @@ func (t *Tune) parts(n int64) (melody, pan, bass, beep float64) {
 		}
 		period := 1 / t.format.Rate.Float()
 		age := (frame - float64(first)) * period
-		beep = 0.2 * ramp(age, flashFrames*period) * math.Sin(2*math.Pi*beepHertz*age)
+		beep = 0.2 * ramp(age, flashFrames*period) * sine(beepHertz*age)
 	}
 	return melody, 0.03 * float64(index%2*2-1), bass, beep
+}
+
+// sineSteps keeps the error of sine under -120 dB.
+const sineSteps = 4096
+
+var sineTable = func() (table [sineSteps + 1]float64) {
+	for i := range table {
+		table[i] = math.Sin(2 * math.Pi * float64(i) / sineSteps)
+	}
+	return table
+}()
+
+// sine takes an angle in turns, which is not negative.
+func sine(turns float64) float64 {
+	at := max(turns, 0) * sineSteps
+	i := int(at)
+	below, above := sineTable[i%sineSteps], sineTable[i%sineSteps+1]
+	return below + (above-below)*(at-float64(i))
 }
 
 // ramp takes the click off both ends of a note.
