@@ -52,11 +52,12 @@ func TestEveryPublicCapturePlaysOrSaysWhyNot(t *testing.T) {
 			}
 			r := run(t, file)
 			r.wantStory(t, "")
+			damaged := strings.Contains(field("notable"), "continuity errors: 3")
 			if field("video_pid") != "-" {
-				wantSame(t, "pictures", hashes(r.frames()), fromFirstEntry(t, file, must(strconv.Atoi(field("video_pid")))))
+				wantFFmpegsPictures(t, r, file, must(strconv.Atoi(field("video_pid"))), damaged)
 			}
 			// A capture that ends in mid-picture has that one damaged.
-			if damaged := strings.Contains(field("notable"), "continuity errors: 3"); damaged != (r.Transport["continuity_errors"] > 0) ||
+			if damaged != (r.Transport["continuity_errors"] > 0) ||
 				!damaged && (r.Video.Lost+r.Video.Repeated > 0 || r.Video.Corrupt > 1 || r.Audio.Lost > 0) {
 				t.Errorf("pictures %+v, sound %+v, transport %v", r.Video, r.Audio, r.Transport)
 			} else if !damaged && strings.Contains(field("codecs"), " Hz ") {
@@ -64,6 +65,27 @@ func TestEveryPublicCapturePlaysOrSaysWhyNot(t *testing.T) {
 			}
 		})
 	}
+}
+
+// wantFFmpegsPictures compares by hash, from FFmpeg's first key frame or before.
+// What libav shows in place of missing data depends on what its buffers last
+// held, and differs even between FFmpeg's own thread counts. So a damaged
+// capture is compared as it enters the decoder, and a last picture that is cut
+// off is only counted.
+func wantFFmpegsPictures(t *testing.T, r *result, file string, pid int, damaged bool) {
+	t.Helper()
+	all, got := hashes(pictures(t, file, pid)), hashes(r.frames())
+	if least := len(fromFirstEntry(t, file, pid)); len(got) < least || len(got) > len(all) {
+		t.Fatalf("%d pictures; FFmpeg decodes %d, and %d from its first key frame", len(got), len(all), least)
+	}
+	want := all[len(all)-len(got):]
+	switch {
+	case damaged:
+		got, want = hashes(codedFrames(t, r.ts, fedVideo)), hashes(codedFrames(t, file, pid))
+	case r.Video.Corrupt == 1:
+		got, want = got[:len(got)-1], want[:len(want)-1]
+	}
+	wantSame(t, "pictures", got, want)
 }
 
 func wantAllTheSound(t *testing.T, r *result, file string) {

@@ -78,8 +78,8 @@ func wantFrameExact(t *testing.T, level int, video, audio string, surround bool,
 		wantExact(t, r, filepath.Join(dir, "rf30.ts"), 0x51, 0x54)
 	} else {
 		wantSame(t, "pictures", without(e.black, hashes(r.frames())), without(e.black, hashes(level0Path(t, dir, pictures, primaryVideo, 0x41))))
-		got, want := hashes(audioFrames(t, r.ts, primaryAudio)), hashes(level0Path(t, dir, audioFrames, primaryAudio, 0x44))
-		for _, quiet := range audioFrames(t, filepath.Join(dir, "rf31.ts"), 0x44)[:20] {
+		got, want := hashes(codedFrames(t, r.ts, primaryAudio)), hashes(level0Path(t, dir, codedFrames, primaryAudio, 0x44))
+		for _, quiet := range codedFrames(t, filepath.Join(dir, "rf31.ts"), 0x44)[:20] {
 			got, want = without(quiet.md5, got), without(quiet.md5, want)
 		}
 		wantSame(t, "audio frames", got, want)
@@ -148,7 +148,7 @@ func TestFieldParityAndThePriorPicturesFlag(t *testing.T) {
 		for level := range 2 {
 			mux := filepath.Join(plant(t, small(t, level, 30), "video.codec="+video, "video.format=576i25"), "rf30.ts")
 			for _, pid := range []int{primaryVideo, 0x41} {
-				units := len(audioFrames(t, mux, pid)) // one hash for each packet, whatever its kind
+				units := len(codedFrames(t, mux, pid)) // one hash for each packet, whatever its kind
 				element, topFirst := "pic_struct", 3
 				if video == "mpeg2" {
 					element, topFirst = "top_field_first", 1
@@ -251,7 +251,7 @@ channels: [{breaks: [{at: 1s, level: 0, sets: [&set {duration: 1.08s, ads: [{nam
 // being black, and where the audio frames stop being those of Filler.
 func mismatches(t *testing.T, mux string, pid int) (ms []float64) {
 	t.Helper()
-	decoded, audio, black := pictures(t, mux, pid), audioFrames(t, mux, pid+3), blackHash(352, 480)
+	decoded, audio, black := pictures(t, mux, pid), codedFrames(t, mux, pid+3), blackHash(352, 480)
 	quiet := hashes(audio[:10])
 	for i := 1; i < len(decoded); i++ {
 		if decoded[i-1].md5 == black && decoded[i].md5 != black {

@@ -56,7 +56,7 @@ func wantClose(t testing.TB, file string, pid int, source string, sourcePID, ski
 func TestTheEightySecondFeedIsReplacedFrameAccuratelyBothWays(t *testing.T) {
 	t.Parallel()
 	file := filepath.Join(corpus(t), "scte35-avc-aac-80s.ts")
-	source, sourceSound := pictures(t, file, 256), hashes(audioFrames(t, file, 257))
+	source, sourceSound := pictures(t, file, 256), hashes(codedFrames(t, file, 257))
 	for name, r := range map[string]*result{
 		"stored":  run(t, file, "--ad", spot(t, "three", 3)),
 		"Level 1": run(t, captureScenario(t, file, "", "at: cues, level: 1"), set("trigger=scte35")...),
@@ -66,7 +66,7 @@ func TestTheEightySecondFeedIsReplacedFrameAccuratelyBothWays(t *testing.T) {
 		}
 		wantSame(t, name, changed(t, r.frames(), source), upTo(300, 900))
 		r.wantOneCleanStream(t)
-		heard := hashes(audioFrames(t, r.ts, fedAudio))
+		heard := hashes(codedFrames(t, r.ts, fedAudio))
 		from := slices.Index(sourceSound, heard[5])
 		wantSame(t, name+", sound before", heard[5:465], sourceSound[from:from+460])
 		wantSame(t, name+", sound after", heard[1415:3700], sourceSound[from+1410:from+3695])

@@ -48,8 +48,8 @@ func pictures(t testing.TB, file string, pid int) []frame {
 	return frameHashes(t, file, pid, "-vsync", "passthrough", "-enc_time_base", "1/90000", "-autoscale", "0")
 }
 
-// audioFrames returns the coded frames that FFmpeg finds on one PID.
-func audioFrames(t testing.TB, file string, pid int) []frame {
+// codedFrames returns the coded frames, of sound or of pictures, that FFmpeg finds on one PID.
+func codedFrames(t testing.TB, file string, pid int) []frame {
 	t.Helper()
 	return frameHashes(t, file, pid, "-c", "copy")
 }

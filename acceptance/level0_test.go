@@ -26,8 +26,8 @@ func TestLevel0LosesOnlyFillerUpTo500ms(t *testing.T) {
 	t.Parallel()
 	dir := plant(t, "level0")
 	content := without(black480, hashes(level0Path(t, dir, pictures, primaryVideo, 0x41)))
-	sounds := hashes(level0Path(t, dir, audioFrames, primaryAudio, 0x44))
-	quiet := audioFrames(t, filepath.Join(dir, "rf31.ts"), 0x44)[0].md5
+	sounds := hashes(level0Path(t, dir, codedFrames, primaryAudio, 0x44))
+	quiet := codedFrames(t, filepath.Join(dir, "rf31.ts"), 0x44)[0].md5
 	// 23 ms shares no factor with a picture or an audio frame, so the box lands
 	// at every phase of both.
 	for _, tune := range append(steps(0, 500, 23), 1, 499, 500) {
@@ -35,7 +35,7 @@ func TestLevel0LosesOnlyFillerUpTo500ms(t *testing.T) {
 		r.wantStory(t, "ad2 masked, back masked")
 		r.wantUnharmed(t)
 		wantSame(t, fmt.Sprint("pictures at ", tune), without(black480, hashes(r.frames())), content)
-		wantSame(t, fmt.Sprint("audio at ", tune), without(quiet, hashes(audioFrames(t, r.ts, primaryAudio))), without(quiet, sounds))
+		wantSame(t, fmt.Sprint("audio at ", tune), without(quiet, hashes(codedFrames(t, r.ts, primaryAudio))), without(quiet, sounds))
 		for _, s := range r.Switches {
 			if s.Latency != float64(tune+2) || math.Abs(s.Latency+s.Margin-533) > 0.5 {
 				t.Errorf("at %d ms: %+v", tune, s)
@@ -55,8 +55,8 @@ func TestLevel0SlowTunerLosesWhatItReports(t *testing.T) {
 	t.Parallel()
 	dir := plant(t, "level0")
 	content := without(black480, hashes(level0Path(t, dir, pictures, primaryVideo, 0x41)))
-	quiet := audioFrames(t, filepath.Join(dir, "rf31.ts"), 0x44)[0].md5
-	sounds := without(quiet, hashes(level0Path(t, dir, audioFrames, primaryAudio, 0x44)))
+	quiet := codedFrames(t, filepath.Join(dir, "rf31.ts"), 0x44)[0].md5
+	sounds := without(quiet, hashes(level0Path(t, dir, codedFrames, primaryAudio, 0x44)))
 	for _, tune := range []float64{533, 1500} {
 		r := run(t, dir, "--pick", "ad2", "--set", fmt.Sprintf("device.tune=%vms", tune))
 		r.wantStory(t, "ad2 artifact, back artifact")
@@ -65,7 +65,7 @@ func TestLevel0SlowTunerLosesWhatItReports(t *testing.T) {
 		if missing := len(content) - len(got); missing == 0 || r.Video != (pictureCounts{Presented: len(r.shown), Lost: missing}) {
 			t.Errorf("at %v ms: reported %+v; %d pictures are missing", tune, r.Video, missing)
 		}
-		if missing := len(sounds) - len(without(quiet, hashes(audioFrames(t, r.ts, primaryAudio)))); r.Audio.Lost != float64(32*missing) {
+		if missing := len(sounds) - len(without(quiet, hashes(codedFrames(t, r.ts, primaryAudio)))); r.Audio.Lost != float64(32*missing) {
 			t.Errorf("at %v ms: reported %v ms of sound lost; %d frames are missing", tune, r.Audio.Lost, missing)
 		}
 		if s := r.Switches[0]; s.Margin != 531-tune || s.Reason == "" {

@@ -54,7 +54,7 @@ func wantExact(t *testing.T, r *result, mux string, video, audio int) {
 	want := overlay(pictures(t, mux, primaryVideo), pictures(t, mux, video), 0)
 	wantSame(t, "pictures", r.frames(), want)
 	wantSame(t, "pictures of --ts", pictures(t, r.ts, primaryVideo), want)
-	wantSame(t, "audio frames", audioFrames(t, r.ts, primaryAudio), overlay(audioFrames(t, mux, primaryAudio), audioFrames(t, mux, audio), 0))
+	wantSame(t, "audio frames", codedFrames(t, r.ts, primaryAudio), overlay(codedFrames(t, mux, primaryAudio), codedFrames(t, mux, audio), 0))
 	if out := ffmpeg(t, "-i", r.ts, "-f", "null", "-"); out.stderr != "" {
 		t.Errorf("FFmpeg complains of --ts: %s", out.stderr)
 	}
@@ -102,7 +102,7 @@ func TestSlowRegistersReallyDamageThePicture(t *testing.T) {
 	if garbled == 0 || r.Video.Corrupt != garbled || r.Video.Lost != absent {
 		t.Errorf("reported %+v; %d pictures match no clean one and %d are absent", r.Video, garbled, absent)
 	}
-	if missing := len(audioFrames(t, mux, primaryAudio)) - len(audioFrames(t, r.ts, primaryAudio)); r.Audio.Lost != float64(32*missing) {
+	if missing := len(codedFrames(t, mux, primaryAudio)) - len(codedFrames(t, r.ts, primaryAudio)); r.Audio.Lost != float64(32*missing) {
 		t.Errorf("reported %v ms of sound lost; %d frames are missing", r.Audio.Lost, missing)
 	}
 }

@@ -212,7 +212,7 @@ func TestCarriedSoundKeepsToItsPictures(t *testing.T) {
 		name := fmt.Sprint(i, ".ts")
 		source := s.make(name, []string{grey + ",setpts=PTS+1/TB", fmt.Sprintf(beep, 1-c.start, 1.1-c.start, 2-c.start, 1+c.start)},
 			"-copyts -vsync passthrough -c:a dca -strict -2 -b:a 768k")
-		want := onset(sound(t, source, 0x101)) + float64(audioFrames(t, source, 0x101)[0].pts-pictures(t, source, 0x100)[0].pts)/90000
+		want := onset(sound(t, source, 0x101)) + float64(codedFrames(t, source, 0x101)[0].pts-pictures(t, source, 0x100)[0].pts)/90000
 		mux, report := s.air(name, append(c.settings, "audio.codec=dts-hd", "duration=6s")...)
 		report.wantChanges(t, "aligned with its pictures", c.change)
 		heard := sound(t, mux, primaryAudio)

@@ -35,7 +35,7 @@ func (r *result) wantOneCleanStream(t *testing.T) {
 			t.Fatalf("the PCR steps by %d at packet %d", step, p.packet)
 		}
 	}
-	frames := audioFrames(t, r.ts, fedAudio)
+	frames := codedFrames(t, r.ts, fedAudio)
 	for i := 2; i < len(frames); i++ {
 		if step, usual := since(frames[i-1].pts, frames[i].pts), since(frames[0].pts, frames[1].pts); max(step-usual, usual-step) > 1 {
 			t.Fatalf("audio frame %d comes %d ticks after the one before, not %d", i, step, usual)

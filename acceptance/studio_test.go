@@ -52,7 +52,7 @@ func flashes(t *testing.T, file string, pid int) (starts []int) {
 // order of size. The tune blurs each reading by a few.
 func lipSync(t *testing.T, file string, video int) (late []float64) {
 	t.Helper()
-	shown, first := pictures(t, file, video), audioFrames(t, file, video+3)[0]
+	shown, first := pictures(t, file, video), codedFrames(t, file, video+3)[0]
 	heard := beeps(sound(t, file, video+3))
 	for _, n := range flashes(t, file, video) {
 		seen := float64(since(first.pts, shown[n].pts)) / 90000
