@@ -11,13 +11,14 @@ build:
 demo: build
 	@scripts/demo $(BINARY)
 
+# The acceptance tests build the command themselves, which the test cache cannot see: hence -count=1.
 test: lint
 	CGO_ENABLED=0 go build ./clock ./event ./tuner ./demux ./decision ./engine
-	go test -timeout 30m ./...
+	go test -count=1 -timeout 30m ./...
 
 test-formats:
 	@scripts/setup test
-	STB_SIM_FULL_SIZE=1 go test -timeout 60m -run EveryFormatAtFullSize -v ./acceptance
+	STB_SIM_FULL_SIZE=1 go test -count=1 -timeout 60m -run EveryFormatAtFullSize -v ./acceptance
 
 lint: $(LINTER)
 	@scripts/setup test
