@@ -10,7 +10,6 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/headend/feed"
-	"github.com/stb-sim/stb-sim/internal/headend/media"
 	"github.com/stb-sim/stb-sim/internal/libav"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
@@ -26,7 +25,7 @@ func (h *Headend) openCaptures(ctx context.Context, dir string) error {
 		if file == nil {
 			continue
 		}
-		f, err := openFeed(ctx, c.Capture, cmp.Or(s.Duration, scenario.MaxDuration), dir)
+		f, err := feed.Open(ctx, file.Path, c.Capture.Program, cmp.Or(s.Duration, scenario.MaxDuration), dir)
 		if err != nil {
 			return fileError(file, err)
 		}
@@ -52,13 +51,6 @@ func (h *Headend) openCaptures(ctx context.Context, dir string) error {
 		}
 	}
 	return nil
-}
-
-func openFeed(ctx context.Context, c scenario.Capture, length clock.Ticks, dir string) (*feed.Feed, error) {
-	if _, err := media.DigestOf(c.File.Path); err != nil { // which refuses what is not a plain file
-		return nil, err
-	}
-	return feed.Open(ctx, c.File.Path, c.Program, length, dir)
 }
 
 // adopt takes the plant's formats from its first capture. One that is to be

@@ -11,7 +11,6 @@ import (
 	"github.com/stb-sim/stb-sim/internal/dvr"
 	"github.com/stb-sim/stb-sim/internal/headend"
 	"github.com/stb-sim/stb-sim/internal/headend/feed"
-	"github.com/stb-sim/stb-sim/internal/headend/media"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/ts"
@@ -66,11 +65,9 @@ func (s *Source) shelve(stock *headend.Stock) {
 
 // stockFromPlant loads a plant's stored ads, and adds those of --ad.
 func (s *Source) stockFromPlant(ctx context.Context, dir string, m plant.Manifest, opts Options) error {
-	open := func(name string, program ts.Program, length clock.Ticks) (f *feed.Feed, err error) {
+	open := func(name string, program ts.Program, length clock.Ticks) (*feed.Feed, error) {
 		path := filepath.Join(dir, name)
-		if _, err = media.DigestOf(path); err == nil { // which refuses what is not a plain file
-			f, err = feed.Open(ctx, path, program, length, opts.Headend.Cache.Dir)
-		}
+		f, err := feed.Open(ctx, path, program, length, opts.Headend.Cache.Dir)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}

@@ -52,3 +52,16 @@ func (r Bitrate) String() string {
 
 // RF is the number of the cable channel on which a multiplex is modulated.
 type RF uint16
+
+// PeakRate returns the highest rate, over any stretch of the given length, of
+// n units that each last one period. Size gives the bytes of each.
+func PeakRate(n int, size func(i int) int, period, over clock.Ticks) (peak Bitrate) {
+	window, sum := min(max(over.Count(period), 1), n), 0
+	for i := range n {
+		if sum += size(i); i >= window {
+			sum -= size(i - window)
+		}
+		peak = max(peak, RateOf(sum, clock.Ticks(window)*period))
+	}
+	return peak
+}

@@ -14,6 +14,7 @@ import (
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/internal/capture"
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/safefile"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -79,7 +80,7 @@ func Read(ctx context.Context, r io.Reader, probe *capture.Probe, program captur
 
 // Open reads a program of a capture file; for 0, the first that can be played.
 func Open(ctx context.Context, path string, program ts.Program, length clock.Ticks, dir string) (*Feed, error) {
-	file, err := os.Open(path)
+	file, _, err := safefile.OpenPlain(path)
 	if err != nil {
 		return nil, err
 	}

@@ -142,15 +142,8 @@ func frameRate(pictures []Unit, declared codec.Ratio) codec.Ratio {
 }
 
 // peakRate returns the rate over the busiest second.
-func peakRate(units []Unit, period clock.Ticks) (peak ts.Bitrate) {
-	window, sum := min(max(clock.Second.Count(period), 1), len(units)), 0
-	for i, u := range units {
-		if sum += int(u.size); i >= window {
-			sum -= int(units[i-window].size)
-		}
-		peak = max(peak, ts.RateOf(sum, clock.Ticks(window)*period))
-	}
-	return peak
+func peakRate(units []Unit, period clock.Ticks) ts.Bitrate {
+	return ts.PeakRate(len(units), func(i int) int { return int(units[i].size) }, period, clock.Second)
 }
 
 // reorder returns how many periods decoding must run ahead of presentation.

@@ -57,7 +57,7 @@ type CodedFrame struct {
 // LoadCoded reads as much as is needed of a transport stream's audio, or of a
 // bare elementary stream.
 func LoadCoded(path string, c *codec.Codec, needed clock.Ticks) (*Coded, error) {
-	sum, err := DigestOf(path)
+	sum, err := digestOf(path)
 	if err != nil {
 		return nil, err
 	}
@@ -207,12 +207,8 @@ func (c *Coded) Entry(n int) int {
 
 // Peak returns the size of the largest frame, and the highest rate over half a second.
 func (c *Coded) Peak() (maxFrame int, rate ts.Bitrate) {
-	window, sum := min(max((clock.Second/2).Count(c.Period), 1), len(c.Frames)), 0
-	for i, f := range c.Frames {
-		if sum += len(f.Data); i >= window {
-			sum -= len(c.Frames[i-window].Data)
-		}
-		maxFrame, rate = max(maxFrame, len(f.Data)), max(rate, ts.RateOf(sum, clock.Ticks(window)*c.Period))
+	for _, f := range c.Frames {
+		maxFrame = max(maxFrame, len(f.Data))
 	}
-	return maxFrame, rate
+	return maxFrame, ts.PeakRate(len(c.Frames), func(i int) int { return len(c.Frames[i].Data) }, c.Period, clock.Second/2)
 }

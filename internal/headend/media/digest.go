@@ -2,11 +2,10 @@ package media
 
 import (
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
+
+	"github.com/stb-sim/stb-sim/internal/safefile"
 )
 
 // maxHashed is how much of a file names it in the cache. A longer one is known
@@ -16,19 +15,8 @@ const maxHashed = 256 << 20
 // A Digest stands for a file's content.
 type Digest [sha256.Size]byte
 
-// DigestOf returns the Digest of a plain file.
-func DigestOf(path string) (sum Digest, err error) {
-	// Opening a pipe or a device could block for ever.
-	info, err := os.Stat(path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return sum, fmt.Errorf("there is no file %s", path)
-	case err != nil:
-		return sum, err
-	case !info.Mode().IsRegular():
-		return sum, errors.New("it is not a plain file")
-	}
-	f, err := os.Open(path)
+func digestOf(path string) (sum Digest, err error) {
+	f, info, err := safefile.OpenPlain(path)
 	if err != nil {
 		return sum, err
 	}

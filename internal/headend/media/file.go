@@ -66,7 +66,7 @@ func (f *File) Still() bool { return f.picture != nil && f.picture.still }
 // transport stream, pids may say which are meant; otherwise the sound is that of
 // the pictures' own programme.
 func Probe(path string, wanted [2]bool, pids [2]ts.PID, needed clock.Ticks) (*File, error) {
-	sum, err := DigestOf(path)
+	sum, err := digestOf(path)
 	if err != nil {
 		return nil, err
 	}
