@@ -2,10 +2,12 @@ package engine_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/cue"
 )
 
@@ -43,6 +45,23 @@ func TestCuesTriggerAContentSet(t *testing.T) {
 		}
 		if b.Advance(20 * clock.Second); !slices.Equal(b.commands, c.want) {
 			t.Errorf("%s:\n got %q\nwant %q", name, b.commands, c.want)
+		}
+	}
+}
+
+func TestATriggerWithNoCriteriaIsUnexpected(t *testing.T) {
+	for _, announced := range []bool{false, true} {
+		b, unexpected := newBench(engine.BySTC), false
+		b.log.Attach(func(_ clock.Ticks, e event.Event) {
+			w, ok := e.(event.Warning)
+			unexpected = unexpected || ok && strings.Contains(string(w), "was unexpected")
+		})
+		if announced {
+			b.ReadSection(criteria(1, 0).Section())
+		}
+		b.ReadSection(trigger(1, 0).Section())
+		if b.Advance(4 * clock.Second); unexpected == announced {
+			t.Errorf("announced %v, unexpected %v", announced, unexpected)
 		}
 	}
 }

@@ -21,6 +21,7 @@ type bench struct {
 	clock.Virtual
 	*engine.Engine
 	commands []string
+	log      *event.Log
 }
 
 func (b *bench) note(what string) {
@@ -56,6 +57,7 @@ var channel = engine.Channel{Number: 7, RF: 30, Program: 1, Known: &demux.Servic
 func newBench(mode engine.TriggerMode) *bench {
 	b := new(bench)
 	log := event.NewLog(&b.Virtual)
+	b.log = log
 	log.Attach(func(_ clock.Ticks, e event.Event) {
 		if _, ok := e.(engine.Missed); ok {
 			b.note("missed")
