@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/stb-sim/stb-sim/internal/safefile"
+	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/tuner"
 )
 
@@ -107,20 +109,30 @@ func wasBuilt(dir string) bool {
 	return err == nil && strings.HasPrefix(string(text), builtMark)
 }
 
+// batchSize is how much is made before it is handed over to be written.
+const batchSize = 2048 * ts.PacketSize
+
+// record makes one batch of packets while the batch before is being written.
 func record(ctx context.Context, out *safefile.File, from tuner.Multiplex) error {
-	for n := 0; ; n++ {
-		if n%4096 == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
+	var writing errgroup.Group
+	batch, spare := make([]byte, 0, batchSize), make([]byte, 0, batchSize)
+	for {
 		p, _, err := from.Next(0)
-		if errors.Is(err, io.EOF) {
-			return out.Sync()
+		if err == nil {
+			if batch = append(batch, p[:]...); len(batch) < batchSize {
+				continue
+			}
 		}
-		if err != nil {
-			return err
+		if failed := cmp.Or(writing.Wait(), ctx.Err()); failed != nil || err != nil && !errors.Is(err, io.EOF) {
+			return cmp.Or(failed, err)
 		}
-		if _, err := out.Write(p[:]); err != nil {
+		full := batch
+		writing.Go(func() error {
+			_, _ = out.Write(full) // Sync reports a failure
 			return out.Sync()
+		})
+		if batch, spare = spare[:0], full; err != nil {
+			return writing.Wait()
 		}
 	}
 }

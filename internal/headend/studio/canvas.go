@@ -31,22 +31,21 @@ func blend(under, level uint8, opacity int) uint8 {
 	return uint8((int(under)*(256-opacity) + int(level)*opacity) >> 8)
 }
 
-// span paints part of a row, softening its ends.
-func (c canvas) span(y int, left, right float64, paint colour, alpha float64) {
-	left, right = max(left*c.sx, 0), min(right*c.sx, float64(c.Width))
+// span paints part of a row, softening its ends, which are in 256ths of a sample.
+func span(row []uint8, left, right int, level uint8, opacity int) {
+	left, right = max(left, 0), min(right, len(row)<<8)
 	if right <= left {
 		return
 	}
-	row, level, opacity := c.Row(y), paint[c.component], int(alpha*256)
-	from, to := int(math.Ceil(left)), int(right)
+	from, to := (left+255)>>8, right>>8
 	if from > 0 {
-		row[from-1] = blend(row[from-1], level, int(alpha*256*(min(float64(from), right)-left)))
+		row[from-1] = blend(row[from-1], level, opacity*(min(from<<8, right)-left)>>8)
 	}
 	if to < from {
 		return
 	}
-	if to < c.Width {
-		row[to] = blend(row[to], level, int(alpha*256*(right-float64(to))))
+	if to < len(row) {
+		row[to] = blend(row[to], level, opacity*(right&255)>>8)
 	}
 	wash(row[from:to], level, opacity)
 }
@@ -68,11 +67,13 @@ func wash(samples []uint8, level uint8, opacity int) {
 // box paints a rectangle with rounded corners.
 func (c canvas) box(left, top, right, bottom, radius float64, paint colour, alpha float64) {
 	from, to := c.rows(top, bottom)
+	pitch, scale, middle, straight := 1/c.sy, 256*c.sx, (top+bottom)/2, (bottom-top)/2-radius
 	for y := from; y < to; y += c.step {
-		centre := (float64(y) + 0.5) / c.sy
-		d := max(top+radius-centre, centre-bottom+radius, 0)
-		inset := radius - math.Sqrt(max(radius*radius-d*d, 0))
-		c.span(y, left+inset, right-inset, paint, alpha)
+		inset := 0.0
+		if d := math.Abs((float64(y)+0.5)*pitch-middle) - straight; d > 0 {
+			inset = radius - math.Sqrt(math.Abs(radius*radius-d*d))
+		}
+		span(c.Row(y), int((left+inset)*scale), int((right-inset)*scale), paint[c.component], int(alpha*256))
 	}
 }
 
@@ -92,9 +93,10 @@ func (c canvas) below(curve func(x float64) float64, paint colour, alpha float64
 	}
 	level, opacity := paint[c.component], int(alpha*256)
 	from, _ := c.rows(float64(slices.Min(edge)>>8)/c.sy, 1)
+	lowest := slices.Max(edge)
 	for y := from; y < c.Height; y += c.step {
 		row, covered := c.Row(y), 0 // since this sample, the row is wholly under the curve
-		for i, x := 0, 0; x < c.Width; i, x = i+1, x+stripe {
+		for i, x := 0, 0; x < c.Width && y<<8 < lowest; i, x = i+1, x+stripe {
 			if max(edge[i], edge[i+1]) <= y<<8 {
 				continue
 			}
@@ -109,23 +111,29 @@ func (c canvas) below(curve func(x float64) float64, paint colour, alpha float64
 	}
 }
 
-// A stroke is a run of a mask's samples with the same cover.
-type stroke struct {
-	from, to int32
-	cover    uint8
+// A stencil is a mask, row by row. A row keeps its soft edges apart from its
+// solid runs, so that painting it takes no decisions.
+type stencil []struct {
+	dots []dot
+	runs [][2]uint16
 }
 
-// A stencil is a mask as strokes, row by row.
-type stencil [][]stroke
+type dot struct{ x, cover uint16 }
 
 func stencilOf(mask *image.Alpha) stencil {
 	rows := make(stencil, mask.Rect.Dy())
 	for y := range rows {
-		for x, cover := range mask.Pix[y*mask.Stride:][:mask.Rect.Dx()] {
-			if n := len(rows[y]) - 1; n >= 0 && rows[y][n].cover == cover && rows[y][n].to == int32(x) {
-				rows[y][n].to++
-			} else if cover != 0 {
-				rows[y] = append(rows[y], stroke{int32(x), int32(x + 1), cover})
+		row, covers := &rows[y], mask.Pix[y*mask.Stride:][:mask.Rect.Dx()]
+		for x := 0; x < len(covers); x++ {
+			solid := 0
+			for x+solid < len(covers) && covers[x+solid] == math.MaxUint8 {
+				solid++
+			}
+			if solid -= solid % stripe; solid > 0 {
+				row.runs = append(row.runs, [2]uint16{uint16(x), uint16(x + solid)})
+				x += solid - 1
+			} else if covers[x] != 0 {
+				row.dots = append(row.dots, dot{uint16(x), uint16(covers[x]) + 1})
 			}
 		}
 	}
@@ -137,12 +145,11 @@ func (c canvas) through(s stencil, left, top float64, paint colour, alpha float6
 	x0, y0, level, opacity := int(left*c.sx), int(top*c.sy), paint[c.component], int(alpha*256)
 	for y := y0 + (y0+c.first)%c.step; y < y0+len(s); y += c.step {
 		row := c.Row(y)[x0:]
-		for _, run := range s[y-y0] {
-			if a := (int(run.cover) + 1) * opacity >> 8; run.to == run.from+1 {
-				row[run.from] = blend(row[run.from], level, a)
-			} else {
-				wash(row[run.from:run.to], level, a)
-			}
+		for _, d := range s[y-y0].dots {
+			row[d.x] = blend(row[d.x], level, int(d.cover)*opacity>>8)
+		}
+		for _, run := range s[y-y0].runs {
+			wash(row[run[0]:run[1]], level, opacity)
 		}
 	}
 }

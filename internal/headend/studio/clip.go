@@ -10,7 +10,7 @@ import (
 
 // Revision changes whenever the same Clip would look or sound different, so
 // that cached pieces are made again.
-const Revision = 3
+const Revision = 4
 
 // A Clip is a programme or an ad.
 type Clip struct {
@@ -24,12 +24,12 @@ type Clip struct {
 // flashFrames is how long the lip-sync flash and beep last.
 const flashFrames = 3
 
-// flashing reports whether a frame is part of the flash. It comes once a
-// second, half a second in, which keeps it away from a clip's edges.
-func flashing(frame int, f codec.Format) bool {
-	rate := int(math.Round(f.Rate.Float()))
-	return (frame+rate-rate/2)%rate < flashFrames
-}
+// flashCycle returns the frames from one flash to the next: about a second.
+func flashCycle(f codec.Format) int { return int(math.Round(f.Rate.Float())) }
+
+// flashFrame counts the frames since a flash began. The first comes half a
+// cycle in, which keeps it away from a clip's edges.
+func flashFrame(frame, cycle int) int { return (frame + cycle - cycle/2) % cycle }
 
 // chance returns a fixed, evenly spread number in [0, 1) for its arguments.
 func chance(a, b, c int) float64 {

@@ -35,7 +35,7 @@ func typeset(ttf []byte, text string, size, maxWidth, sx, sy float64) (lettering
 	l := lettering{width: width * fit, height: height * fit}
 	for i := range l.stencils {
 		mask := image.NewAlpha(image.Rect(0, 0, int(l.width*sx)>>i+1, int(l.height*sy)>>i+1))
-		draw.BiLinear.Scale(mask, mask.Rect, square, square.Rect, draw.Src, nil)
+		draw.ApproxBiLinear.Scale(mask, mask.Rect, square, square.Rect, draw.Src, nil)
 		l.stencils[i] = stencilOf(mask)
 	}
 	return l, nil

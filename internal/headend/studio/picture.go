@@ -80,7 +80,7 @@ func (p *Painter) captions(c canvas, frame int) {
 	c.write(p.label, middle, labelY, p.colours.deep, 1)
 
 	c.box(margin-0.02, stripY-0.065, right+0.02, stripY+0.065, 0.065, black, 0.55)
-	if flashing(frame, p.params.Format) {
+	if flashFrame(frame, flashCycle(p.params.Format)) < flashFrames {
 		c.disc(margin+0.045, stripY, 0.055, white, 1)
 	} else {
 		c.disc(margin+0.045, stripY, 0.016, white, 0.4)

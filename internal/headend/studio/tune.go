@@ -11,7 +11,8 @@ const beepHertz = 1000
 // A Tune is the sound of one Clip: a melody over a bass line, and the beep
 // that goes with each flash.
 type Tune struct {
-	format codec.Format
+	rate   float64 // pictures in a second
+	cycle  int     // and from flash to flash
 	step   float64 // seconds per note
 	melody [16]float64
 	bass   [4]float64
@@ -23,7 +24,7 @@ func NewTune(clip Clip, format codec.Format) *Tune {
 	pentatonic := []int{0, 2, 4, 7, 9, 12, 14, 16}
 	key := clip.Look * 5 % 12
 	pitch := func(semitones int) float64 { return 196 * math.Exp2(float64(key+semitones)/12) }
-	t := &Tune{format: format, step: 0.17 + 0.1*chance(clip.Look, 0, 0), bright: 0.5 * chance(clip.Look, 0, 1)}
+	t := &Tune{rate: format.Rate.Float(), cycle: flashCycle(format), step: 0.17 + 0.1*chance(clip.Look, 0, 0), bright: 0.5 * chance(clip.Look, 0, 1)}
 	degree := 0
 	for i := range t.melody {
 		t.melody[i] = pitch(pentatonic[degree])
@@ -37,10 +38,13 @@ func NewTune(clip Clip, format codec.Format) *Tune {
 
 // Read fills two channels, or the six of 5.1, from sample at on.
 func (t *Tune) Read(channels [][]float32, at int64) {
+	lead, low := voice{notes: t.melody[:], length: t.step, decay: 2}, voice{notes: t.bass[:], length: 4 * t.step, decay: 1}
 	for i := range channels[0] {
-		melody, pan, bass, beep := t.parts(at + int64(i))
+		seconds := float64(at+int64(i)) * (1.0 / codec.SampleRate)
+		melody, bass := lead.sound(seconds, t.bright), low.sound(seconds, t.bright)
+		pan := 0.03 * float64(lead.count%2*2-1)
 		left, right := (0.12+pan)*melody, (0.12-pan)*melody
-		mix := [6]float64{left, right, 0.09*bass + beep, 0.03 * bass, right / 3, left / 3}
+		mix := [6]float64{left, right, 0.09*bass + t.beep(seconds), 0.03 * bass, 0.33 * right, 0.33 * left}
 		if len(channels) <= 2 {
 			mix[0], mix[1] = left+mix[2], right+mix[2]
 		}
@@ -50,29 +54,34 @@ func (t *Tune) Read(channels [][]float32, at int64) {
 	}
 }
 
-func (t *Tune) parts(n int64) (melody, pan, bass, beep float64) {
-	seconds := float64(n) / codec.SampleRate
-	note := func(hertz []float64, length, decay float64) (value float64, index int) {
-		count := int(seconds / length)
-		age := seconds - float64(count)*length
-		part := age / length
-		fall := 1 / (1 + decay*part)
-		turns := hertz[count%len(hertz)] * age
-		return (sine(turns) + t.bright*sine(2*turns)) * ramp(age, length) * fall * fall, count
-	}
-	melody, index := note(t.melody[:], t.step, 2)
-	bass, _ = note(t.bass[:], 4*t.step, 1)
+// A voice plays notes of equal length, round and round.
+type voice struct {
+	notes         []float64
+	length, decay float64
 
-	frame := seconds * t.format.Rate.Float()
-	if first := int(frame); flashing(first, t.format) {
-		for flashing(first-1, t.format) {
-			first--
-		}
-		period := 1 / t.format.Rate.Float()
-		age := (frame - float64(first)) * period
-		beep = 0.2 * ramp(age, flashFrames*period) * sine(beepHertz*age)
+	count             int // of the note that is sounding
+	hertz, start, end float64
+}
+
+// sound returns the voice's level at a time, which never runs backwards.
+func (v *voice) sound(seconds, bright float64) float64 {
+	if seconds >= v.end {
+		v.count = max(int(seconds/v.length), 0)
+		v.hertz, v.start, v.end = v.notes[v.count%len(v.notes)], float64(v.count)*v.length, float64(v.count+1)*v.length
 	}
-	return melody, 0.03 * float64(index%2*2-1), bass, beep
+	age := seconds - v.start
+	fall, turns := v.length/(v.length+v.decay*age), v.hertz*age
+	return (sine(turns) + bright*sine(2*turns)) * ramp(age, v.length) * fall * fall
+}
+
+func (t *Tune) beep(seconds float64) float64 {
+	frame := seconds * t.rate
+	into := flashFrame(int(frame), t.cycle)
+	if into >= flashFrames {
+		return 0
+	}
+	age := (frame - float64(int(frame)-into)) / t.rate
+	return 0.2 * ramp(age, flashFrames/t.rate) * sine(beepHertz*age)
 }
 
 // sineSteps keeps the error of sine under -120 dB.
@@ -87,7 +96,7 @@ var sineTable = func() (table [sineSteps + 1]float64) {
 
 // sine takes an angle in turns, which is not negative.
 func sine(turns float64) float64 {
-	at := max(turns, 0) * sineSteps
+	at := math.Abs(turns) * sineSteps
 	i := int(at)
 	below, above := sineTable[i%sineSteps], sineTable[i%sineSteps+1]
 	return below + (above-below)*(at-float64(i))
@@ -96,5 +105,8 @@ func sine(turns float64) float64 {
 // ramp takes the click off both ends of a note.
 func ramp(age, length float64) float64 {
 	const edge = 0.003
-	return min(age/edge, (length-age)/edge, 1)
+	if age > edge && age < length-edge {
+		return 1
+	}
+	return min(age, length-age) / edge
 }
