@@ -17,7 +17,11 @@ type file struct {
 	reader *ts.Reader
 	warn   func(string)
 	warned bool
+	offset int64 // of the packet that was last handed out
 }
+
+// Offset returns where the last packet lies in the file, and how many bytes each takes there.
+func (f *file) Offset() (offset int64, stride int) { return f.offset, f.reader.Stride() }
 
 func (f *file) read() (*ts.Packet, int64, error) {
 	p, offset, err := f.reader.Next()
@@ -77,6 +81,7 @@ func (c *Constant) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {
 		if err != nil {
 			return nil, 0, err
 		}
+		c.offset = offset
 		// The rate is that of the packets, not of any bytes stored between them.
 		stride := int64(c.reader.Stride())
 		if stride != ts.PacketSize {

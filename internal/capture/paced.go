@@ -56,7 +56,8 @@ type Paced struct {
 	ref Reference
 	err error // why the window cannot grow
 
-	window []ts.Packet
+	window  []ts.Packet
+	offsets []int64
 	// The packets window[next:end] are timed: those from start on share span.
 	start, next, end int
 	span             clock.Span
@@ -80,6 +81,7 @@ func (m *Paced) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {
 		m.next++
 		at := m.span.From + m.span.Len()*clock.Ticks(m.next-m.start)/clock.Ticks(m.end-m.start)
 		if at >= from {
+			m.offset = m.offsets[m.next-1]
 			return &m.window[m.next-1], at, nil
 		}
 	}
@@ -88,6 +90,7 @@ func (m *Paced) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {
 // extend times the packets up to the next reference.
 func (m *Paced) extend() bool {
 	if m.end >= len(m.window)/2 {
+		m.offsets = m.offsets[:copy(m.offsets, m.offsets[m.end:])]
 		m.window, m.end = m.window[:copy(m.window, m.window[m.end:])], 0
 	}
 	m.start, m.next = m.end, m.end
@@ -126,9 +129,9 @@ func (m *Paced) stale(stc clock.STC) bool {
 
 func (m *Paced) grow() bool {
 	if m.err == nil {
-		var p *ts.Packet
-		if p, _, m.err = m.read(); m.err == nil {
-			m.window = append(m.window, *p)
+		p, offset, err := m.read()
+		if m.err = err; err == nil {
+			m.window, m.offsets = append(m.window, *p), append(m.offsets, offset)
 		}
 	}
 	return m.err == nil

@@ -11,12 +11,14 @@ var (
 		ID: "aac", Name: "AAC (ADTS)", Kind: Audio, Decoder: "aac", StreamID: ts.AudioStream,
 		Labels:     []Label{{Type: 0x0F}},
 		audio:      stateless(adtsSyntax{}),
+		examiner:   adtsExaminer,
 		AudioCoder: adtsCoder{},
 	}
 	latm = &Codec{
 		ID: "aac-latm", Name: "AAC (LATM)", Kind: Audio, Decoder: "aac_latm", StreamID: ts.AudioStream,
 		Labels:     []Label{{Type: 0x11}},
 		audio:      stateless(latmSyntax{}),
+		examiner:   latmExaminer,
 		AudioCoder: latmCoder{},
 		reenter:    repeatMuxConfig,
 	}

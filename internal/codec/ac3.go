@@ -12,6 +12,7 @@ var (
 		ID: "ac3", Name: "AC-3", Kind: Audio, Decoder: "ac3", StreamID: ts.PrivateStream1,
 		Labels:     []Label{{Type: 0x81}, described(0x6A), registered("AC-3")},
 		audio:      stateless(ac3Syntax{}),
+		examiner:   a52Examiner(2592),
 		AudioCoder: ac3Coder{},
 	}
 	eac3 = &Codec{
@@ -21,6 +22,7 @@ var (
 			{Type: 0x84, BluRay: true}, {Type: 0xA1, BluRay: true},
 		},
 		audio:      stateless(ac3Syntax{}),
+		examiner:   a52Examiner(12_896),
 		AudioCoder: eac3Coder{},
 	}
 )

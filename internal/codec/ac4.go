@@ -7,8 +7,9 @@ import (
 
 var ac4 = &Codec{
 	ID: "ac4", Name: "AC-4", Kind: Audio, StreamID: ts.PrivateStream1,
-	Labels: []Label{described(0x7F, 0x15, 0x00), described(0x7F, 0x15), registered("AC-4")},
-	audio:  stateless(ac4Syntax{}),
+	Labels:   []Label{described(0x7F, 0x15, 0x00), described(0x7F, 0x15), registered("AC-4")},
+	audio:    stateless(ac4Syntax{}),
+	examiner: timedExaminer(audioModel(0, 131_072)),
 	// The standard gives no leak rate, so it is that of other audio.
 	Carriage: func(int) Buffer { return Buffer{131_072, 2 * ts.Mbps} },
 }

@@ -12,6 +12,7 @@ var avc = &Codec{
 	ID: "avc", Name: "AVC", Kind: Video, Decoder: "h264", StreamID: ts.VideoStream,
 	Labels:     []Label{{Type: 0x1B}},
 	video:      avcSyntax{},
+	examiner:   avcExaminer,
 	VideoCoder: avcCoder{},
 }
 
@@ -72,23 +73,8 @@ func isIntraSlice(nal []byte) bool {
 	return r.golomb()%5 == 2
 }
 
-// hasRecoveryPoint walks the messages of an SEI NAL unit (7.3.2.3.1).
-func hasRecoveryPoint(nal []byte) bool {
+func hasRecoveryPoint(nal []byte) (found bool) {
 	const recoveryPoint = 6
-	nal, _, _ = bytes.Cut(nal, startCode)
-	f := ts.Fields{Rest: unescape(nal[min(1, len(nal)):])}
-	number := func() (n int) {
-		for more := true; more; {
-			b := f.Uint8()
-			n, more = n+int(b), b == 0xFF
-		}
-		return n
-	}
-	for len(f.Rest) > 1 {
-		if number() == recoveryPoint {
-			return true
-		}
-		f.Bytes(number())
-	}
-	return false
+	seiMessages(nal[1:], func(kind int, _ *bitReader) { found = found || kind == recoveryPoint })
+	return found
 }

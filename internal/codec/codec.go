@@ -41,6 +41,8 @@ type Codec struct {
 	// At most one syntax is set, and none if the codec is only recognised.
 	video videoSyntax
 	audio func() Splitter
+	// examiner is set with either syntax.
+	examiner func(ts.StreamType) Examiner
 	// reenter is as Reenter, for the codecs that have anything to change.
 	reenter func(unit, entry []byte) ([]byte, bool)
 

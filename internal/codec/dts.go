@@ -9,6 +9,7 @@ var (
 		ID: "dts", Name: "DTS", Kind: Audio, Decoder: "dca", StreamID: ts.PrivateStream1,
 		Labels:     []Label{registered("DTS1"), registered("DTS2"), registered("DTS3"), described(0x7B), {Type: 0x8A}, {Type: 0x82}},
 		audio:      func() Splitter { return newAudioSplitter(new(dtsSyntax)) },
+		examiner:   timedExaminer(bluRayModel(2*ts.Mbps, 9088)),
 		AudioCoder: dtsCoder{},
 	}
 	dtsHD = &Codec{
@@ -19,6 +20,7 @@ var (
 			s.spansPES = true
 			return s
 		},
+		examiner: timedExaminer(bluRayModel(32*ts.Mbps, 66_432)),
 		Carriage: dtsHDBuffer,
 	}
 )

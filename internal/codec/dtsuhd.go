@@ -11,6 +11,7 @@ var dtsUHD = &Codec{
 	ID: "dts-uhd", Name: "DTS-UHD", Kind: Audio, StreamID: ts.PrivateStream1,
 	Labels:   []Label{described(0x7F, 0x21)},
 	audio:    func() Splitter { return newAudioSplitter(&dtsUHDSyntax{hasAudio: true}) },
+	examiner: timedExaminer(Model{}),
 	Carriage: dtsHDBuffer,
 }
 

@@ -10,6 +10,7 @@ var hevc = &Codec{
 	ID: "hevc", Name: "HEVC", Kind: Video, Decoder: "hevc", HidesDamage: true, StreamID: ts.VideoStream,
 	Labels:     []Label{{Type: 0x24}},
 	video:      hevcSyntax{},
+	examiner:   hevcExaminer,
 	VideoCoder: hevcCoder{},
 	reenter:    breakLink,
 }

@@ -10,6 +10,7 @@ var mpeg2 = &Codec{
 	ID: "mpeg2", Name: "MPEG-2 video", Kind: Video, Decoder: "mpeg2video", StreamID: ts.VideoStream,
 	Labels:     []Label{{Type: 0x02}, {Type: 0x80}, {Type: 0x01}},
 	video:      mpeg2Syntax{},
+	examiner:   mpeg2Examiner,
 	VideoCoder: mpeg2Coder{},
 	reenter:    closeGOP,
 }

@@ -11,6 +11,7 @@ var mpegAudio = &Codec{
 	ID: "mp2", Name: "MPEG audio", Kind: Audio, Decoder: "mp2", StreamID: ts.AudioStream,
 	Labels:     []Label{{Type: 0x03}, {Type: 0x04}},
 	audio:      stateless(mpegAudioSyntax{}),
+	examiner:   mpegAudioExaminer,
 	AudioCoder: layer2Coder{},
 }
 

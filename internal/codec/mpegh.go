@@ -8,8 +8,9 @@ import (
 
 var mpegH = &Codec{
 	ID: "mpeg-h", Name: "MPEG-H Audio", Kind: Audio, StreamID: ts.AudioStream,
-	Labels: []Label{{Type: 0x2D}, {Type: 0x2E}},
-	audio:  func() Splitter { return newAudioSplitter(new(mhasSyntax)) },
+	Labels:   []Label{{Type: 0x2D}, {Type: 0x2E}},
+	audio:    func() Splitter { return newAudioSplitter(new(mhasSyntax)) },
+	examiner: timedExaminer(Model{}),
 	// Its own figures are not public, so these are those of AAC with up to eight channels.
 	Carriage: func(maxFrame int) Buffer { return Buffer{max(8976, 3*maxFrame), 5_529_600} },
 }

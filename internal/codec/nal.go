@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
+
+	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
 // AVC and HEVC share the byte stream format of their Annex B.
@@ -52,4 +54,27 @@ func seiNAL(header []byte, kind byte, payload *bitWriter) []byte {
 		payload.finish()
 	}
 	return escape(slices.Concat(header, []byte{kind, byte(len(payload.data))}, payload.data, []byte{0x80}))
+}
+
+// nalAt returns the NAL unit that opens b.
+func nalAt(b []byte) []byte {
+	nal, _, _ := bytes.Cut(b, startCode)
+	return bytes.TrimRight(nal, "\x00")
+}
+
+// seiMessages calls take with the type and payload of each message (ITU-T
+// H.264, 7.3.2.3.1), given the bytes after the NAL header.
+func seiMessages(b []byte, take func(kind int, payload *bitReader)) {
+	f := ts.Fields{Rest: unescape(nalAt(b))}
+	number := func() (n int) {
+		for more := true; more; {
+			b := f.Uint8()
+			n, more = n+int(b), b == 0xFF
+		}
+		return n
+	}
+	for len(f.Rest) > 1 {
+		kind := number()
+		take(kind, &bitReader{data: f.Bytes(number())})
+	}
 }

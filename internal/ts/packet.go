@@ -77,6 +77,9 @@ func (p *Packet) adaptationFlags() byte {
 // Discontinuity returns discontinuity_indicator.
 func (p *Packet) Discontinuity() bool { return p.adaptationFlags()&flagDiscontinuity != 0 }
 
+// RandomAccess returns random_access_indicator.
+func (p *Packet) RandomAccess() bool { return p.adaptationFlags()&flagRandomAccess != 0 }
+
 // PCR returns the packet's program clock reference, if it has one.
 func (p *Packet) PCR() (clock.STC, bool) {
 	if p.adaptationFlags()&flagPCR == 0 || p[4] < 7 {

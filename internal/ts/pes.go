@@ -25,10 +25,11 @@ var ErrShort = errors.New("incomplete")
 
 // PESHeader is the header of a PES packet of video or audio (2.4.3.6).
 type PESHeader struct {
-	StreamID StreamID
-	Payload  int // bytes that follow the header; 0 if the packet is unbounded
-	Stamped  bool
-	PTS, DTS clock.PTS // DTS equals PTS where the header has none
+	StreamID  StreamID
+	Payload   int // bytes that follow the header; 0 if the packet is unbounded
+	Stamped   bool
+	Unaligned bool      // data_alignment_indicator is 0
+	PTS, DTS  clock.PTS // DTS equals PTS where the header has none
 }
 
 // ParsePESHeader reads the header at the start of b and returns its size. Its
@@ -45,8 +46,9 @@ func ParsePESHeader(b []byte) (PESHeader, int, error) {
 		return PESHeader{}, 0, ErrShort
 	}
 	h := PESHeader{
-		StreamID: StreamID(b[3]),
-		Payload:  max(6+int(binary.BigEndian.Uint16(b[4:]))-size, 0),
+		StreamID:  StreamID(b[3]),
+		Unaligned: b[6]&0x04 == 0,
+		Payload:   max(6+int(binary.BigEndian.Uint16(b[4:]))-size, 0),
 	}
 	if b[7]&0x80 != 0 && size >= 14 {
 		h.Stamped, h.PTS = true, readStamp(b[9:])
@@ -58,11 +60,13 @@ func ParsePESHeader(b []byte) (PESHeader, int, error) {
 	return h, size, nil
 }
 
-// Append appends h with data_alignment_indicator set: the payload must begin
-// with an access unit. Video packets are written unbounded, as is cable practice.
+// Append appends h. Video packets are written unbounded, as is cable practice.
 func (h PESHeader) Append(b []byte) []byte {
 	start := len(b)
 	b = append(b, 0, 0, 1, byte(h.StreamID), 0, 0, 0x84, 0, 0)
+	if h.Unaligned {
+		b[start+6] = 0x80
+	}
 	switch {
 	case h.Stamped && h.DTS != h.PTS:
 		b[start+7] = 0xC0

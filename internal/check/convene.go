@@ -1,0 +1,157 @@
+package check
+
+import (
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/codec"
+)
+
+// A point is one switch point, with the services that meet there.
+type point struct {
+	*checker
+	signs    []sighting
+	claim    *claim
+	filled   bool       // it is at Level 0
+	span     clock.Span // of presentation: the Filler, or an instant
+	services []*service
+	primary  *service // nil if it is not among the inputs
+	tracks   []track
+	result   Point
+}
+
+// party is some sightings, all of the services that are thought to switch together.
+type party []sighting
+
+func (p party) has(s *service) bool {
+	return slices.ContainsFunc(p, func(o sighting) bool { return o.service == s })
+}
+
+func (p party) where(wanted func(sighting) bool) party {
+	return slices.DeleteFunc(slices.Clone(p), func(s sighting) bool { return !wanted(s) })
+}
+
+// take removes every sighting of the services that some wanted sighting has.
+func (p *party) take(wanted func(sighting) bool) party {
+	chosen := p.where(wanted)
+	taken := p.where(func(s sighting) bool { return chosen.has(s.service) })
+	*p = p.where(func(s sighting) bool { return !chosen.has(s.service) })
+	return taken
+}
+
+func (p party) services() (all []*service) {
+	for _, s := range p {
+		if !slices.Contains(all, s.service) {
+			all = append(all, s.service)
+		}
+	}
+	return all
+}
+
+// convene sorts a cluster of sightings into switch points. Claims say which
+// services belong together. Of the rest, all that have Filler do, and so do
+// those that share a multiplex and a clock or a cue.
+func (c *checker) convene(cluster party) (points []*point) {
+	// A service that is idle throughout hears the cues and criteria too.
+	cluster = cluster.where(func(s sighting) bool { return s.by == ByName || s.destination || s.service.active(s.span) })
+	for _, by := range []Witness{ByName, ByCriteria} {
+		for claims := cluster.where(func(s sighting) bool { return s.by == by }); len(claims) > 0; {
+			told := claims[0].claim
+			tied := claims.where(func(s sighting) bool { return s.claim.tie == told.tie })
+			signs := cluster.where(func(s sighting) bool { return tied.has(s.service) && (s.by != by || s.claim.tie == told.tie) })
+			points = append(points, &point{checker: c, signs: signs, claim: told, filled: told.level == 0})
+			claims = claims.where(func(s sighting) bool { return s.claim.tie != told.tie })
+		}
+		if len(points) > 0 && by == ByName {
+			return points
+		}
+	}
+	cluster.take(func(s sighting) bool { return s.claim != nil })
+
+	all := cluster
+	filled := cluster.take(func(s sighting) bool { return s.by == ByFiller && c.isFiller(s, all) })
+	cluster = cluster.where(func(s sighting) bool { return s.by != ByFiller })
+	for len(cluster) > 0 {
+		signs := cluster.take(func(s sighting) bool { return s.service == cluster[0].service })
+		for more := signs; len(more) > 0; signs = append(signs, more...) {
+			more = cluster.take(func(s sighting) bool { return slices.ContainsFunc(signs, s.meets) })
+		}
+		if len(filled) > 0 && signs.lacksFiller(filled) {
+			filled = append(filled, signs...)
+		} else {
+			points = append(points, &point{checker: c, signs: append(signs, signs.recruit()...)})
+		}
+	}
+	if len(filled) > 0 {
+		points = append(points, &point{checker: c, signs: filled, filled: true})
+	}
+	return points
+}
+
+// active reports whether any stream that the service owns is presented near a span.
+func (s *service) active(span clock.Span) bool {
+	return slices.ContainsFunc(s.streams, func(x *stream) bool {
+		return x.services()[0] == s && slices.ContainsFunc(x.units, func(u *unit) bool { return span.From-reach < u.due && u.due < span.To+reach })
+	})
+}
+
+// through reports whether a service runs on through a span.
+func (s *service) through(span clock.Span) bool {
+	return len(s.streams) > 0 && !slices.ContainsFunc(s.streams, func(x *stream) bool {
+		return slices.ContainsFunc(x.units, func(u *unit) bool { return (u.resumes || u.rests) && span.From-reach < u.due && u.due < span.To+reach })
+	}) && s.active(span)
+}
+
+// isFiller tells Filler from pictures that happen to alternate: it is black, or
+// else it is long and begins or ends at another sign of a switch.
+func (c *checker) isFiller(s sighting, cluster party) bool {
+	near := func(a, b clock.Ticks) bool { return (a - b).Abs() <= 3*s.units[0].lasts }
+	return c.look(s.units[len(s.units)/2:].fromIntra().gop())[0].black() || len(s.units) >= 2*leastFiller && slices.ContainsFunc(cluster, func(o sighting) bool {
+		return o.by != ByFiller && (near(o.span.From, s.span.From) || near(o.span.From, s.span.To))
+	})
+}
+
+// meets reports whether two signs may be of one Level 1 switch point.
+func (s sighting) meets(o sighting) bool {
+	a, b := s.service, o.service
+	return a.mux == b.mux && (a.sharesCues(b) || s.edge || o.edge || a.sharesClock(b) && (s.span.From-o.span.From).Abs() <= reach/4)
+}
+
+// lacksFiller reports whether some services belong to a Level 0 point although
+// they have no Filler: as ads beside its ads, or as the Primary Channel that it lacks.
+func (p party) lacksFiller(filled party) bool {
+	isThrough := func(s sighting) bool { return s.service.through(s.span) }
+	if through := p.where(isThrough).services(); len(through) > 0 {
+		return len(p.services()) == 1 && len(filled.where(isThrough)) == 0
+	}
+	return slices.ContainsFunc(filled, func(s sighting) bool { return s.service.mux == p[0].service.mux }) || len(p.recruit()) == 0
+}
+
+// recruit finds the Primary Channel of ads that start or stop, where it has no
+// sign of its own. It keeps their time, has a random access point there, and of
+// all that do, falls silent or resumes most nearly with them.
+func (p party) recruit() party {
+	edges := p.where(func(s sighting) bool { return s.edge })
+	if len(edges) == 0 || slices.ContainsFunc(p, func(s sighting) bool { return s.service.through(s.span) }) {
+		return nil
+	}
+	sign := edges[max(slices.IndexFunc(edges, func(s sighting) bool { return s.units[0].codec.Kind == codec.Video }), 0)]
+	edge, best, least := sign.units[0], party(nil), clock.Never
+	for _, o := range sign.service.mux.listing(func(o *service) bool { return o.sharesClock(sign.service) && o.through(sign.span) }) {
+		for _, s := range o.of(edge.codec.Kind) {
+			b, ok := s.locate(sign.span.From, 0, 2*edge.lasts)
+			if !ok || len(b.old) == 0 || len(b.next) == 0 || !b.next[0].RandomAccess {
+				continue
+			}
+			distance := (b.next[0].first.sent.From - edge.first.sent.From).Abs()
+			if edge.rests {
+				distance = (b.old.last().last.sent.To - edge.last.sent.To).Abs()
+			}
+			// Every audio frame is a random access point, so sound must agree closely.
+			if distance < least && (edge.codec.Kind == codec.Video || distance < minGap/2) {
+				best, least = party{{by: ByGap, service: o, span: sign.span}}, distance
+			}
+		}
+	}
+	return best
+}

@@ -1,0 +1,238 @@
+package check
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/check/rule"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+// A multiplex is one Input as far as it has been read.
+type multiplex struct {
+	*checker
+	Input
+	pids [ts.NullPID + 1]*pid
+
+	held *ts.Packet  // read, and not yet due
+	due  clock.Ticks // its time, or clock.Never at the end
+	// number and sent place the packet in hand.
+	number int64
+	sent   clock.Span
+	offset int64 // at which the next packet should lie in a file
+
+	tables
+	clocks   []*programClock
+	streams  []*stream
+	carriers []*carrier
+	signals  []*signals
+	// signalled is set once cues, marks or criteria have been seen.
+	signalled bool
+	heldBack  []sighting
+}
+
+// A pid is the continuity of one PID, and who reads it.
+type pid struct {
+	continuity ts.Continuity
+	counter    uint8
+	repeats    int
+
+	sections *ts.SectionReader // of a table
+	clock    *programClock
+	stream   *stream
+	cues     *carrier
+	signals  *signals
+}
+
+func newMultiplex(c *checker, in Input) *multiplex {
+	m := &multiplex{checker: c, Input: in, due: in.Offset, number: -1, sent: clock.Span{From: in.Offset, To: in.Offset}}
+	m.watchTables()
+	return m
+}
+
+func (m *multiplex) pid(id ts.PID) *pid {
+	if m.pids[id] == nil {
+		m.pids[id] = new(pid)
+	}
+	return m.pids[id]
+}
+
+// here returns the place of the packet in hand, as seen from one PID.
+func (m *multiplex) here(id ts.PID) rule.Place {
+	return rule.Place{Mux: m.Name, PID: id, Packet: max(m.number, 0), Time: m.sent.From}
+}
+
+func (m *multiplex) readUntil(until clock.Ticks) error {
+	for m.due < until {
+		if m.held != nil {
+			m.write(m.held)
+		}
+		p, at, err := m.Packets.Next(0)
+		if errors.Is(err, io.EOF) {
+			m.due = clock.Never
+			for _, s := range m.streams {
+				s.flush()
+			}
+			return nil
+		}
+		if m.held, m.due = p, at+m.Offset; err != nil {
+			return err
+		}
+	}
+	for _, s := range m.streams {
+		if m.due < clock.Never {
+			s.notice(until)
+		}
+	}
+	return nil
+}
+
+func (m *multiplex) write(p *ts.Packet) {
+	// A packet is taken to last as long as the one before it.
+	m.sent = clock.Span{From: m.due, To: 2*m.due - m.sent.From}
+	id := p.PID()
+	if m.locate(id); p.Errored() {
+		m.Fail(rule.Transport, m.here(id), rule.Is("transport_error_indicator", "1", "0"))
+		m.pid(id).continuity = ts.Continuity{} // nothing more may be concluded from this packet
+		return
+	}
+	if id == ts.NullPID {
+		return
+	}
+	on := m.pid(id)
+	order := m.count(on, p)
+	if stc, ok := p.PCR(); ok && on.clock != nil {
+		on.clock.take(stc, p.Discontinuity())
+	}
+	if p.Scrambled() {
+		m.takeScrambled(id, on)
+		return
+	}
+	if on.sections != nil && on.stream == nil {
+		m.takeTablePacket(id, on, p)
+	}
+	switch {
+	case on.stream != nil:
+		on.stream.write(p, order)
+	case on.cues != nil:
+		on.cues.write(p)
+	case on.signals != nil:
+		on.signals.reader.Write(p, on.signals.take)
+	}
+}
+
+// locate numbers the packet in hand, and accounts for any bytes that a file's
+// reader passed over to find it.
+func (m *multiplex) locate(id ts.PID) {
+	file, ok := m.Packets.(interface{ Offset() (int64, int) })
+	if m.number++; !ok {
+		return
+	}
+	offset, size := file.Offset()
+	skipped, stride := offset-m.offset, int64(size)
+	if m.offset > 0 && skipped != 0 {
+		m.interrupt()
+		if skipped%stride == 0 {
+			m.Fail(rule.SyncByte, m.here(ts.NullPID), rule.Is(fmt.Sprint("the sync byte at byte ", m.offset), "wrong", "0x47"))
+		}
+		if skipped != stride {
+			m.Fail(rule.SyncLoss, m.here(ts.NullPID), rule.Is(fmt.Sprintf("the step from byte %d to the next sound packet, on PID %v,", m.offset-stride, id),
+				fmt.Sprint(skipped+stride, " bytes"), fmt.Sprint(stride, " bytes")))
+		}
+		m.number += skipped / stride
+	}
+	m.offset = offset + stride
+}
+
+// count follows a PID's continuity_counter (ISO/IEC 13818-1, 2.4.3.3).
+func (m *multiplex) count(on *pid, p *ts.Packet) ts.Order {
+	if !p.HasPayload() {
+		if p.Discontinuity() {
+			on.continuity = ts.Continuity{}
+		}
+		return ts.InOrder
+	}
+	order := on.continuity.Check(p)
+	if on.repeats++; order != ts.Duplicate {
+		on.repeats = 0
+	}
+	switch {
+	case order == ts.AfterLoss:
+		m.interrupt()
+		m.Fail(rule.Continuity, m.here(p.PID()), rule.Is("continuity_counter", fmt.Sprint(p.Counter()), fmt.Sprint((on.counter+1)&0x0F)))
+	case on.repeats > 1:
+		m.Fail(rule.Continuity, m.here(p.PID()), rule.Is("the packet", fmt.Sprintf("sent %d times", on.repeats+1), "at most 2"))
+	}
+	on.counter = p.Counter()
+	return order
+}
+
+// interrupt says that packets are missing, so that their count tells no time.
+func (m *multiplex) interrupt() {
+	for _, c := range m.clocks {
+		c.measureAccuracy()
+	}
+}
+
+// search looks for signs of a switch in all that is old enough.
+func (m *multiplex) search(now clock.Ticks) {
+	for _, s := range m.streams {
+		s.search(now - searchAge)
+	}
+	for _, c := range m.carriers {
+		c.advance(now)
+	}
+	for _, s := range m.signals {
+		s.advance(now)
+	}
+}
+
+func (m *multiplex) forget(before clock.Ticks) {
+	for _, s := range m.streams {
+		s.forget(before)
+	}
+	m.tableTimes = m.tableTimes[firstFrom(m.tableTimes, before):]
+	m.heldBack = slices.DeleteFunc(m.heldBack, func(s sighting) bool { return s.span.To < before })
+}
+
+func firstFrom(times []clock.Ticks, at clock.Ticks) int {
+	i, _ := slices.BinarySearch(times, at)
+	return i
+}
+
+// finish applies the rules that only the end of a multiplex can settle.
+func (m *multiplex) finish() {
+	for _, r := range []*rule.Rule{rule.SyncLoss, rule.SyncByte, rule.Continuity, rule.Transport, rule.CAT} {
+		m.Pass(r)
+	}
+	m.finishTables()
+	for _, c := range m.clocks {
+		c.finish()
+	}
+	for _, s := range m.streams {
+		s.finish()
+	}
+}
+
+// within applies a rule that limits the time since something last came.
+func (m *multiplex) within(r *rule.Rule, at rule.Place, what string, since, limit clock.Ticks) {
+	if waited := at.Time - since; m.timed(r) && waited > limit {
+		m.Fail(r, at, rule.Is("the time without "+what, waited.String(), atMost(limit)))
+	}
+}
+
+// timed notes that a rule of timing applies, and reports whether it can be checked.
+func (m *multiplex) timed(r *rule.Rule) bool {
+	if m.Untimed {
+		m.Skip(m.Name+" has no PCRs to time it by", "", r)
+	} else {
+		m.Pass(r)
+	}
+	return !m.Untimed
+}
+
+func atMost(limit clock.Ticks) string  { return "at most " + limit.String() }
+func atLeast(limit clock.Ticks) string { return "at least " + limit.String() }

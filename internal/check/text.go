@@ -1,0 +1,148 @@
+package check
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/stb-sim/stb-sim/internal/check/rule"
+	"github.com/stb-sim/stb-sim/internal/junit"
+	"github.com/stb-sim/stb-sim/internal/typed"
+)
+
+// A page is text in sections, with cells that may hold a user's or a stream's words.
+type page struct{ strings.Builder }
+
+func (p *page) table(rows [][]string) {
+	if len(rows) <= 1 {
+		return
+	}
+	t := tabwriter.NewWriter(p, 0, 0, 2, ' ', 0)
+	for _, cells := range rows {
+		for i, cell := range cells {
+			cells[i] = typed.Printable(cell)
+		}
+		_, _ = fmt.Fprintln(t, strings.Join(cells, "\t")) // a strings.Builder cannot fail
+	}
+	_ = t.Flush()
+	p.WriteString("\n")
+}
+
+// cite gives a long run of clauses by its two ends.
+func cite(r rule.Result) string {
+	if clauses := strings.Split(strings.TrimSuffix(r.Clause, ", 9.4.2"), ", "); len(clauses) > 3 {
+		return fmt.Sprintf("%s, %s to %s", r.Standard, clauses[0], clauses[len(clauses)-1])
+	}
+	return fmt.Sprintf("%s, %s", r.Standard, r.Clause)
+}
+
+// WriteCatalogue lists the rules for people.
+func WriteCatalogue(w io.Writer) error {
+	var p page
+	rows := [][]string{{"RULE", "CLAUSE", "SEVERITY", "REQUIRES"}}
+	for _, r := range rule.All() {
+		rows = append(rows, []string{r.ID, cite(r.Entry()), string(r.Severity), r.Text})
+	}
+	p.table(rows)
+	_, err := io.WriteString(w, strings.TrimSuffix(p.String(), "\n"))
+	return err
+}
+
+// WriteText writes the report for people. It ends with the findings and the
+// verdict, which is what a terminal leaves in view.
+func (r *Report) WriteText(w io.Writer) error {
+	var p page
+	rows := [][]string{{"OUTCOME", "RULE", "CLAUSE", "REASON"}}
+	for _, result := range r.Rules {
+		outcome := either(result.Outcome == rule.Failed, "FAIL", strings.ReplaceAll(string(result.Outcome), "_", " "))
+		rows = append(rows, []string{outcome, result.Rule, cite(result), result.Reason})
+	}
+	p.table(rows)
+	p.table(r.pointRows())
+	p.table(r.bufferRows())
+	for _, f := range r.Findings {
+		fmt.Fprintf(&p, "%s: %s, %s (%s)\n  %s\n\n", f.Severity, f.Standard, f.Clause, f.Rule, typed.Printable(f.Message))
+	}
+	if p.WriteString(r.Summary + "\n"); r.switches == 0 {
+		p.WriteString("To name the services and times, give a switch list; \"stb-sim new switches\" prints one.\n")
+	}
+	_, err := io.WriteString(w, p.String())
+	return err
+}
+
+func (r *Report) pointRows() [][]string {
+	rows := [][]string{{"POINT", "TIME", "LEVEL", "SERVICES", "GAP OR FILLER", "FOUND BY"}}
+	for i, p := range r.Points {
+		var services, windows, witnesses []string
+		for n, s := range p.Services {
+			services = append(services, either(n == 0 || p.Services[n-1].Mux != s.Mux, s.Mux+" ", "")+fmt.Sprint(s.Program))
+		}
+		for _, g := range p.Gaps {
+			windows = append(windows, fmt.Sprintf("%s %.1f ms", g.Kind, g.Length))
+		}
+		if p.Filler != nil {
+			windows = append(windows, fmt.Sprintf("%.1f ms", *p.Filler))
+		}
+		for _, by := range p.FoundBy {
+			witnesses = append(witnesses, string(by))
+		}
+		level := "-"
+		if p.Level != nil {
+			level = fmt.Sprint(*p.Level)
+		}
+		rows = append(rows, []string{
+			fmt.Sprint(i + 1), fmt.Sprintf("%.3f s", p.Time/1000), level, strings.Join(services, ", "),
+			either(len(windows) == 0, "-", strings.Join(windows, ", ")), strings.Join(witnesses, ", "),
+		})
+	}
+	return rows
+}
+
+func (r *Report) bufferRows() [][]string {
+	rows := [][]string{{"POINT", "BUFFER", "PATHS", "WORST PATH", "FILL", "SIZE", "HEADROOM", "LEAST MARGIN"}}
+	for i, p := range r.Points {
+		for _, g := range p.Gaps {
+			for n, b := range g.Buffers {
+				rows = append(rows, []string{
+					fmt.Sprint(i + 1), g.Kind + " " + b.Name, fmt.Sprint(g.Paths), fmt.Sprintf("%#x to %#x", uint16(b.From), uint16(b.To)),
+					fmt.Sprint(b.Fill), fmt.Sprint(b.Size) + either(g.Unverified, " (unverified)", ""), fmt.Sprint(b.Headroom),
+					either(n == len(g.Buffers)-1, fmt.Sprintf("%.1f ms", *g.Margin), "-"),
+				})
+			}
+		}
+	}
+	return rows
+}
+
+// WriteJUnit writes a case for each rule. Only errors fail, as only they change
+// the exit status, and one more case is skipped unless a switch was checked.
+func (r *Report) WriteJUnit(w io.Writer) error {
+	verdict := junit.Case{Class: "stb-sim check", Name: "a switch was checked", Output: r.Summary}
+	if r.switches == 0 {
+		verdict.Skipped = &junit.Note{Message: r.Summary}
+	}
+	suites := []junit.Suite{{Name: "verdict", Cases: []junit.Case{verdict}}}
+	for _, result := range r.Rules {
+		if name := string(result.Standard); suites[len(suites)-1].Name != name {
+			suites = append(suites, junit.Suite{Name: name})
+		}
+		c := junit.Case{Class: string(result.Standard), Name: result.Rule + ": " + result.Text}
+		var messages []string
+		for _, f := range r.Findings {
+			if f.Rule == result.Rule {
+				messages = append(messages, f.Message)
+			}
+		}
+		switch {
+		case result.Outcome == rule.Failed && result.Severity == rule.Shall:
+			c.Failure = &junit.Note{Message: messages[0], Detail: strings.Join(messages, "\n")}
+		case result.Outcome == rule.Failed:
+			c.Output = "warning: " + strings.Join(messages, "\nwarning: ")
+		case result.Outcome != rule.Passed:
+			c.Skipped = &junit.Note{Message: strings.ReplaceAll(string(result.Outcome), "_", " ") + ": " + result.Reason}
+		}
+		suites[len(suites)-1].Cases = append(suites[len(suites)-1].Cases, c)
+	}
+	return junit.Write(w, "stb-sim check", suites)
+}
