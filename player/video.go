@@ -24,6 +24,7 @@ type picture struct {
 	*unit
 	serial  int64
 	damaged bool
+	leading bool
 
 	frame    *libav.Frame
 	declared clock.Ticks // the frame period that the stream states, or 0
@@ -161,7 +162,7 @@ func (v *videoDecoder) collect(f *libav.Frame) {
 		v.damage.blame(p, v.inDecoder)
 	}
 	if p.frame = f; v.damage.entry != nil && v.damage.entry.Interlaced {
-		f.SetInterlaced()
+		f.SetInterlaced(p.BottomFirst)
 	}
 	if num, den := v.decoder.FrameRate(); num > 0 {
 		p.declared = clock.Second * clock.Ticks(den) / clock.Ticks(num)

@@ -92,12 +92,13 @@ type avcConditioner struct {
 }
 
 func (c *avcConditioner) condition(unit []byte, coded, shown int) (out []byte, err error) {
-	last, timed, reference := coded == c.piece.Count-1, false, false
+	last, entry, timed, reference := coded == c.piece.Count-1, false, false, false
 	for _, nal := range splitNALs(unit) {
 		switch kind := avcType(nal); kind {
 		case h264.NALUTypeSEI:
 			continue
 		case h264.NALUTypeSPS:
+			entry = true
 			nal, err = c.replaceSPS(nal)
 		case h264.NALUTypePPS:
 			c.pps, nal = readPPS(nal, c.sps.ID)
@@ -106,7 +107,7 @@ func (c *avcConditioner) condition(unit []byte, coded, shown int) (out []byte, e
 				c.idr, c.references = shown, 0
 			}
 			if !timed {
-				out, timed = c.appendTiming(out, coded, shown, last || kind == h264.NALUTypeIDR), true
+				out, timed = c.appendTiming(out, coded, shown, last || entry), true
 			}
 			if reference = nal[0]&0x60 != 0; coded == 0 && c.piece.AfterFiller {
 				nal = discardPriorPictures(nal, c.own, c.pps)

@@ -26,7 +26,7 @@ func (c *avcConditioner) appendTiming(unit []byte, coded, shown int, newPeriod b
 		timing.write(2*(shown-coded+c.plan.Reorder), int(hrds[0].DpbOutputDelayLengthMinus1)+1)
 	}
 	if vui.PicStructPresentFlag && c.params.Format.Interlaced {
-		timing.write(topThenBottom<<2, 4+2) // with no clock time stamp for either field
+		timing.write(c.params.picStruct()<<2, 4+2) // with no clock time stamp for either field
 	} else if vui.PicStructPresentFlag {
 		timing.write(0, 4+1)
 	}

@@ -198,6 +198,8 @@ type Unit struct {
 	// Interlaced is set on a random access point whose frames hold two fields,
 	// if the decoder will not say so itself.
 	Interlaced bool
+	// BottomFirst is set on such a frame if its bottom field is the earlier.
+	BottomFirst bool
 	// Lasts is the duration of a frame that may have to be carried or checked
 	// without decoding it, and 0 until the stream has stated one.
 	Lasts clock.Ticks

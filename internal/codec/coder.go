@@ -24,6 +24,8 @@ type VideoParams struct {
 	Like string
 	// Feed, if not zero, describes such a stream, whether or not it is matched.
 	Feed FeedParams
+	// BottomFirst reverses the fields of an interlaced Format.
+	BottomFirst bool
 }
 
 // FeedParams are what someone else's video asks of the multiplexer.

@@ -51,6 +51,9 @@ func (s hevcSyntax) describe(u *Unit) {
 			head, at := unescape(nal[:min(len(nal), 20)]), sourceFlagsOffset(kind)
 			u.Interlaced = len(head) > at && head[at]&(progressiveSource|interlacedSource|framesOnly) == interlacedSource|framesOnly
 		}
+		if kind == h265.NALUType_PREFIX_SEI_NUT && len(nal) > 4 && nal[2] == pictureTimingSEI {
+			u.BottomFirst = nal[4]>>4 == bottomThenTop
+		}
 		if kind >= h265.NALUType_VPS_NUT {
 			continue
 		}

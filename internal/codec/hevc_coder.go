@@ -59,7 +59,7 @@ func (hevcCoder) Conditioner(p VideoParams, _ VideoPlan, piece Piece) Conditione
 			}
 			if p.Format.Interlaced && (hevcSyntax{}).classify(nal) == firstSlice {
 				var timing bitWriter
-				timing.write(topThenBottom<<3, 4+2+1) // from an interlaced source, and no duplicate
+				timing.write(p.picStruct()<<3, 4+2+1) // from an interlaced source, and no duplicate
 				out = appendNAL(out, seiNAL([]byte{byte(h265.NALUType_PREFIX_SEI_NUT) << 1, 1}, pictureTimingSEI, &timing))
 			}
 			out = appendNAL(out, nal)

@@ -43,8 +43,18 @@ const (
 	pictureTimingSEI   = 1
 )
 
-// topThenBottom is the pic_struct of an interlaced frame with its top field first.
-const topThenBottom = 3
+// The values of pic_struct for an interlaced frame.
+const (
+	topThenBottom = 3
+	bottomThenTop = 4
+)
+
+func (p VideoParams) picStruct() int {
+	if p.BottomFirst {
+		return bottomThenTop
+	}
+	return topThenBottom
+}
 
 // seiNAL returns a NAL unit with one short message.
 func seiNAL(header []byte, kind byte, payload *bitWriter) []byte {

@@ -71,7 +71,7 @@ func NewVideoEncoder(p codec.VideoParams, plan codec.VideoPlan, emit func(Packet
 	e.frame.av.SetPixelFormat(astiav.PixelFormatYuv420P)
 	e.frame.av.SetSampleAspectRatio(sar)
 	if p.Format.Interlaced {
-		e.frame.SetInterlaced()
+		e.frame.SetInterlaced(p.BottomFirst)
 	}
 	options := colorimetry(p.Format)
 	maps.Copy(options, plan.Options)
@@ -129,9 +129,10 @@ type PictureType = astiav.PictureType
 
 // The picture types that can be asked for.
 const (
-	AnyPicture       = astiav.PictureTypeNone
-	IntraPicture     = astiav.PictureTypeI
-	PredictedPicture = astiav.PictureTypeP
+	AnyPicture           = astiav.PictureTypeNone
+	IntraPicture         = astiav.PictureTypeI
+	PredictedPicture     = astiav.PictureTypeP
+	BidirectionalPicture = astiav.PictureTypeB
 )
 
 // EncodePicture has paint draw the next picture, and codes it.

@@ -213,5 +213,9 @@ func (f *Frame) writable() error {
 	return nil
 }
 
-// SetInterlaced marks a picture as two fields, the top one first.
-func (f *Frame) SetInterlaced() { f.c().interlaced_frame, f.c().top_field_first = 1, 1 }
+// SetInterlaced marks a picture as two fields.
+func (f *Frame) SetInterlaced(bottomFirst bool) {
+	if f.c().interlaced_frame, f.c().top_field_first = 1, 1; bottomFirst {
+		f.c().top_field_first = 0
+	}
+}
