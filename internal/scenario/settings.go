@@ -33,6 +33,7 @@ type Settings struct {
 	CommonPCR   bool
 	ClockStart  clock.PTS
 	ClockLocked bool
+	Faults      Faults
 
 	file    string
 	origins map[string]yamlfile.Pos
@@ -77,6 +78,7 @@ func (s *Settings) readers() yamlfile.Fields {
 		"pcr":             yamlfile.Into(&s.CommonPCR, named(map[string]bool{"service": false, "common": true})),
 		"clock.start":     yamlfile.Into(&s.ClockStart, typed.IntIn(0, clock.MaxPTS)),
 		"clock.locked":    yamlfile.Into(&s.ClockLocked, typed.Bool),
+		"fault":           s.Faults.read,
 	}
 	for name, read := range readers {
 		readers[name] = func(n yamlfile.Node) error {
