@@ -11,6 +11,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/internal/report"
+	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
@@ -30,6 +31,16 @@ func listShelf(shelf assets.Shelf) (items []listed) {
 	return items
 }
 
+func listFaults() (items []listed) {
+	for _, f := range scenario.FaultKinds {
+		if f.Usual > 0 {
+			f.Description += fmt.Sprintf(" (%v)", f.Usual)
+		}
+		items = append(items, listed{string(f.Name), f.Description})
+	}
+	return items
+}
+
 // List prints what is built in.
 func (a App) List(asJSON bool) error {
 	all := struct {
@@ -38,8 +49,9 @@ func (a App) List(asJSON bool) error {
 		Examples   []listed `json:"examples"`
 		Devices    []listed `json:"devices"`
 		Households []listed `json:"households"`
+		Faults     []listed `json:"faults"`
 		Settings   []string `json:"settings"`
-	}{report.Schema, listShelf(assets.Scenarios), listShelf(assets.Examples), listShelf(assets.Devices), nil, settingNames()}
+	}{report.Schema, listShelf(assets.Scenarios), listShelf(assets.Examples), listShelf(assets.Devices), nil, listFaults(), settingNames()}
 	households, err := builtInHouseholds()
 	if err != nil {
 		return err
@@ -66,6 +78,7 @@ func (a App) List(asJSON bool) error {
 	section("Examples (stb-sim new scenario NAME)", all.Examples)
 	section("Devices (--device)", all.Devices)
 	section("Households (--household)", all.Households)
+	section("Faults (--set fault=NAME, or NAME:AMOUNT)", all.Faults)
 	_, _ = fmt.Fprintln(t, "Settings (--set)")
 	for names := range slices.Chunk(all.Settings, 5) {
 		_, _ = fmt.Fprintf(t, "  %s\n", strings.Join(names, "\t"))

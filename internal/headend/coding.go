@@ -28,6 +28,9 @@ func (h *Headend) encodeVideoWith(options map[string]string, r recipe, w *piece.
 		return err
 	}
 	defer func() { w.Damaged = pictures.Close() }()
+	if r.Flaws != (flaws{}) {
+		return encodeFlawed(r, plan, pictures, w, step)
+	}
 	return encodePictures(r.Video, plan, r.Piece, w, 0, func(encoder *libav.Encoder) error {
 		for i := range r.Count {
 			as := pictureType(r.Piece, plan.GOP, i)
@@ -105,7 +108,7 @@ func (h *Headend) encodeSound(r recipe, add func(frame []byte, i int) error, ste
 		return err
 	}
 	defer encoder.Free()
-	sound, length := h.cast.sound(r.Footage), r.Count*plan.Samples
+	sound, length := r.Flaws.sound(h.cast.sound(r.Footage), plan.Rate), r.Count*plan.Samples
 	defer func() { *damaged = sound.Close() }()
 	level := h.cast.gain(r.Footage)
 	for frame := range r.Count {

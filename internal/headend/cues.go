@@ -36,22 +36,25 @@ func (b *breakSignals) sendCues(c *carrier) {
 		if i < sets {
 			insert.BreakDuration = cue.BreakDuration{AutoReturn: i < sets-1, Duration: clock.STC(instant(i+1) - instant(i)).PTS()}
 		}
-		c.repeat(&c.cues, clock.Span{From: max(j.videoOut-cueNotice, tablesFirst), To: j.videoOut}, cuePeriod, func(base clock.Base) []byte {
+		during := b.triggerTimes(signalling.ByCue, j, clock.Span{From: max(j.videoOut-cueNotice, tablesFirst), To: j.videoOut}, cuePeriod)
+		c.repeat(&c.cues, during, cuePeriod, func(base clock.Base) []byte {
 			insert.SpliceTime = cue.At(base.STC(instant(i)).PTS())
-			return cuePayload(&insert)
+			return ts.SectionPayload(b.triggerSection(signalling.ByCue, cueSection(&insert)))
 		})
 	}
-	if notice := instant(0) - tablesFirst; notice < minCueNotice && b.scenario.Trigger == signalling.ByCue {
+	if notice := instant(0) - tablesFirst; notice < minCueNotice && b.scenario.Trigger == signalling.ByCue && !b.withholdsTriggers() {
 		b.warnf("the cue for the break at %v has %v of notice, since the plant begins then; ITU-T J.181, 7.1 asks for %v",
 			b.grid.elapsed(b.junctions[0].out[codec.Video]), notice, minCueNotice)
 	}
 }
 
 func (c *carrier) sendHeartbeats(until clock.Ticks) {
-	c.repeat(&c.cues, clock.Span{From: heartbeatPeriod, To: until}, heartbeatPeriod, func(clock.Base) []byte { return cuePayload(&cue.SpliceNull{}) })
+	c.repeat(&c.cues, clock.Span{From: heartbeatPeriod, To: until}, heartbeatPeriod, func(clock.Base) []byte {
+		return ts.SectionPayload(cueSection(&cue.SpliceNull{}))
+	})
 }
 
-func cuePayload(c cue.Command) []byte {
+func cueSection(c cue.Command) []byte {
 	section, _ := cue.New(c).Encode(nil) // it is in the clear, and every value fits its field
-	return ts.SectionPayload(section)
+	return section
 }

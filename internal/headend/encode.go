@@ -105,10 +105,10 @@ func (h *Headend) openCached(cache piece.Cache) (missing []recipe, pictures int)
 
 func (h *Headend) key(r recipe) piece.Key {
 	if r.Kind == codec.Video {
-		return keyOf(r.Piece, r.From, r.Video, h.grid.videos[r.Video], h.cast.fingerprint(r.Footage, r.Kind))
+		return keyOf(r.Piece, r.Flaws, r.From, r.Video, h.grid.videos[r.Video], h.cast.fingerprint(r.Footage, r.Kind))
 	}
 	// Sound depends on the pictures' format too, for its length and its beeps.
-	return keyOf(r.Piece, r.From, h.scenario.Audio.Codec, h.grid.audio, h.grid.phase, h.scenario.Video.Format, h.cast.fingerprint(r.Footage, r.Kind))
+	return keyOf(r.Piece, r.Flaws, r.From, h.scenario.Audio.Codec, h.grid.audio, h.grid.phase, h.scenario.Video.Format, h.cast.fingerprint(r.Footage, r.Kind))
 }
 
 func keyOf(inputs ...any) piece.Key {

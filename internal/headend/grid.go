@@ -29,7 +29,6 @@ const (
 	// audioMargin is the least by which a frame that borders a switch point
 	// arrives ahead of its presentation.
 	audioMargin = 8 * clock.Millisecond
-	minGap      = 10 * clock.Millisecond
 	// audioHeader is the bytes of a PES header with a PTS, and of the
 	// adaptation fields that mark a splice.
 	audioHeader = 14 + 30
@@ -52,7 +51,8 @@ type grid struct {
 }
 
 func newGrid(s *scenario.Scenario, audio codec.AudioPlan, feeds map[int]*feed.Feed) (g grid, err error) {
-	g = grid{videos: map[codec.VideoParams]codec.VideoPlan{s.Video: {}}, audio: audio, filler: s.Filler, gap: s.Gap, origin: usualOrigin}
+	g = grid{videos: map[codec.VideoParams]codec.VideoPlan{s.Video: {}}, audio: audio, filler: s.Filler, origin: usualOrigin}
+	g.gap = cmp.Or(s.Faults.Amount(scenario.ShortGap), s.Gap)
 	if i := slices.IndexFunc(s.Channels, func(c scenario.Channel) bool { return feeds[c.Number] != nil }); i >= 0 {
 		g.origin, g.phase = captureOrigin, audioPhase(feeds[s.Channels[i].Number], audio.Period)
 	}

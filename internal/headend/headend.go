@@ -84,12 +84,16 @@ func (h *Headend) plan(ctx context.Context, cache piece.Cache) (err error) {
 	for i := 0; err == nil && i < len(s.Channels); i++ {
 		err = h.cuedBreaks(&s.Channels[i])
 	}
+	if err == nil {
+		err = h.admitFaults()
+	}
 	if err != nil {
 		return err
 	}
 	if err := h.layOut(h.cast); err != nil {
 		return err
 	}
+	h.flawRecipes()
 	for _, m := range h.multiplexes {
 		if err := h.checkCapacity(m); err != nil {
 			return err
@@ -97,8 +101,8 @@ func (h *Headend) plan(ctx context.Context, cache piece.Cache) (err error) {
 		h.Manifest.Multiplexes = append(h.Manifest.Multiplexes, plant.Multiplex{RF: m.rf, File: fmt.Sprintf("rf%d.ts", m.rf), Rate: m.rate})
 	}
 	h.Manifest.Households, h.Manifest.Trigger = s.Households, s.Trigger
-	if s.Gap < minGap {
-		h.warnf("a Gap of %v is shorter than the %v that SCTE 138, 9.3 requires", s.Gap, minGap)
+	if s.Gap < scenario.MinGap {
+		h.warnf("a Gap of %v is shorter than the %v that SCTE 138, 9.3 requires", s.Gap, scenario.MinGap)
 	}
 	for _, rf := range slices.Sorted(maps.Keys(s.Rates)) {
 		if !slices.ContainsFunc(h.multiplexes, func(m *multiplex) bool { return m.rf == rf }) {
@@ -140,7 +144,7 @@ func (h *Headend) Open(rf ts.RF) *mux.Mux {
 	m := h.multiplex(rf)
 	streams := m.tableStreams()
 	for _, t := range m.tracks {
-		streams = append(streams, mux.Stream{PID: t.pid, PCR: t.pcr, Timebase: t.timebase, Buffer: t.plan.Buffer, Next: h.units(m, t)})
+		streams = append(streams, t.hasten(mux.Stream{PID: t.pid, PCR: t.pcr, Timebase: t.timebase, Buffer: t.plan.Buffer, Next: h.units(m, t)}))
 	}
 	return mux.New(m.rate, m.length, streams)
 }

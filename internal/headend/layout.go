@@ -49,6 +49,7 @@ type carrier struct {
 	cue            ts.PID // 0 if the channel has no breaks
 	timebase       mux.Timebase
 	messages, cues []message
+	ahead          clock.Ticks // of the Primary Channel, by a fault
 }
 
 // A service is one program. An audio-only or video-only alternative lists the
@@ -58,6 +59,8 @@ type service struct {
 	program ts.Program
 	pmt     ts.PMT
 	tracks  [2]*track // by codec.Kind
+	// revisions replace the PMT, by a fault.
+	revisions []message
 }
 
 func (s *service) pid(offset ts.PID) ts.PID { return 0x20 + 0x10*ts.PID(s.program) + offset }
@@ -68,6 +71,7 @@ type track struct {
 	codec       *codec.Codec
 	plan        codec.Plan
 	marksFiller bool // as in its VideoPlan
+	addressable bool // it is an Insertion Channel's
 	pid, pcr    ts.PID
 	runs        []run // in order of time; between them the PID is idle
 }
@@ -167,7 +171,7 @@ func (l *lineup) addService(rf ts.RF, has [2]bool, video codec.VideoParams) *ser
 		}
 		t := s.tracks[kind]
 		if s.pmt.PCR = cmp.Or(s.pmt.PCR, t.pid); own {
-			t.pcr, m.tracks = s.pmt.PCR, append(m.tracks, t)
+			t.pcr, t.addressable, m.tracks = s.pmt.PCR, l.primary != nil, append(m.tracks, t)
 		}
 		s.pmt.Streams = append(s.pmt.Streams, t.codec.Stream(t.pid, t.plan.Descriptors...))
 	}
@@ -186,6 +190,9 @@ func (l *lineup) addCarrier(m *multiplex, s *service) {
 	}
 	if len(l.channel.Breaks) > 0 {
 		s.cue = s.pid(cueOffset)
+	}
+	if m.rf != l.channel.RF {
+		s.ahead = l.scenario.Faults.Amount(scenario.MisalignedFiller)
 	}
 	// The clock jumps between the last old picture and the first new one, in
 	// all the channel's services at once.

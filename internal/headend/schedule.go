@@ -18,6 +18,7 @@ type recipe struct {
 	Video   codec.VideoParams // for pictures
 	Footage *role             // nil for Filler
 	From    int               // the footage's first picture or audio frame
+	Flaws   flaws
 }
 
 // A run is one piece in its place on a track.
@@ -124,6 +125,7 @@ func (s *scheduler) scheduleBreak(l *lineup, b scenario.Break, junctions []*junc
 			return err
 		}
 	}
+	own := l.adJunctions(junctions)
 	for i, set := range b.Sets {
 		services, err := l.servicesFor(set.Ads)
 		if err != nil {
@@ -135,7 +137,7 @@ func (s *scheduler) scheduleBreak(l *lineup, b scenario.Break, junctions []*junc
 			s.carry(l, l.primary, set.Default, junctions[i], junctions[i+1])
 		}
 		for a, ad := range set.Ads {
-			s.carry(l, services[a], ad, junctions[i], junctions[i+1])
+			s.carry(l, services[a], ad, own[i], own[i+1])
 		}
 		if err := signals.addSet(set, services); err != nil {
 			return err

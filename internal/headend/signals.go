@@ -85,12 +85,15 @@ func (b *breakSignals) include(c *carrier) {
 // own clock: a box that is away at Level 0 hears only the one that it is on.
 func (b *breakSignals) send() {
 	b.include(b.primary.carrier)
+	b.revisePMT()
 	for _, c := range b.used {
 		for i, j := range b.junctions {
 			point := slices.Min(j.at[:])
 			if b.scenario.Trigger == signalling.BySTC {
-				c.repeat(&c.messages, clock.Span{From: point - triggerNotice, To: point}, triggerPeriod,
-					func(base clock.Base) []byte { return ts.PrivatePES(b.trigger(i, base).Section()) })
+				during := b.triggerTimes(signalling.BySTC, j, clock.Span{From: point - triggerNotice, To: point}, triggerPeriod)
+				c.repeat(&c.messages, during, triggerPeriod, func(base clock.Base) []byte {
+					return ts.PrivatePES(b.triggerSection(signalling.BySTC, b.trigger(i, base).Section()))
+				})
 			}
 			if i < len(b.criteria) {
 				c.repeat(&c.messages, clock.Span{From: point - criteriaNotice, To: b.junctions[i+1].at[codec.Video]}, criteriaPeriod,

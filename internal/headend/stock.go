@@ -35,7 +35,7 @@ type Stock struct {
 // loudness that they are compared with, if it is known. Close the result.
 func NewStock(ctx context.Context, settings scenario.Settings, ads []scenario.StoredAd, programme *float64, opts Options) (_ *Stock, err error) {
 	s := &scenario.Scenario{Settings: settings, Stored: ads}
-	s.Duration, s.CommonPCR = scenario.MaxStoredLength, false
+	s.Duration, s.CommonPCR, s.Faults = scenario.MaxStoredLength, false, nil
 	if c := codec.Lookup(s.Audio.Codec); c.AudioCoder == nil {
 		return nil, ads[0].Errorf("a stored ad needs the channel's %s, for which there is no encoder", c.Name)
 	}

@@ -35,15 +35,15 @@ func (m *multiplex) tableStreams() []mux.Stream {
 	for i, s := range m.services {
 		// Each is sent once at the start, then in its own turn.
 		turn := m.pmtPeriod() * clock.Ticks(i+1) / clock.Ticks(len(m.services))
-		streams = append(streams, table(s.pid(pmtOffset), s.pmt.Section(), turn, m.pmtPeriod()))
+		streams = append(streams, s.revised(table(s.pid(pmtOffset), s.pmt.Section(), turn, m.pmtPeriod())))
 	}
 	for _, c := range m.carriers {
-		streams = append(streams, queue(c.trigger, c.messages))
+		streams = append(streams, c.hasten(queue(c.trigger, c.messages)))
 		if c.cue != 0 {
-			streams = append(streams, queue(c.cue, c.cues))
+			streams = append(streams, c.hasten(queue(c.cue, c.cues)))
 		}
 		if c.pcr != 0 {
-			streams = append(streams, mux.Stream{PID: c.pcr, PCR: c.pcr, Timebase: c.timebase, Buffer: systemBuffer})
+			streams = append(streams, c.hasten(mux.Stream{PID: c.pcr, PCR: c.pcr, Timebase: c.timebase, Buffer: systemBuffer}))
 		}
 	}
 	return streams

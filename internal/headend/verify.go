@@ -23,13 +23,13 @@ func (h *Headend) verify(ctx context.Context) error {
 	for i, m := range h.multiplexes {
 		overrun := h.overrun(m)
 		if late, ok := errors.AsType[*mux.LateError](errs[i]); ok {
-			errs[i] = cmp.Or(h.blameCapture(m, late), overrun, h.scenario.Origin("video.bitrate").Errorf(
+			errs[i] = cmp.Or(h.blameCapture(m, late), overrun, h.blameFaults(m, late), h.scenario.Origin("video.bitrate").Errorf(
 				"RF %d is over-full at its peak: %w; lower video.bitrate, or carry fewer services there", m.rf, late))
 		} else if overrun != nil {
 			h.warnf("%v", overrun)
 		}
 	}
-	return cmp.Or(errs...)
+	return cmp.Or(cmp.Or(errs...), h.checkOverflow())
 }
 
 // blameCapture explains late data on a PID that carries a capture's own units.

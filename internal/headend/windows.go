@@ -5,6 +5,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/headend/mux"
 	"github.com/stb-sim/stb-sim/internal/headend/piece"
+	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
@@ -16,7 +17,7 @@ const decodeMargin = 2 * clock.Millisecond
 // units returns a track's access units, each with its window in transmission time.
 func (h *Headend) units(m *multiplex, t *track) func() (mux.Unit, bool) {
 	slot := m.rate.Time(ts.PacketSize)
-	w := windows{grid: h.grid, track: t, slot: slot, crowd: clock.Ticks(len(m.tracks)+4) * slot}
+	w := windows{grid: h.grid, faults: h.scenario.Faults, track: t, slot: slot, crowd: clock.Ticks(len(m.tracks)+4) * slot}
 	runs, i := t.runs, 0
 	return func() (mux.Unit, bool) {
 		if len(runs) > 0 && i == runs[0].Count {
@@ -34,9 +35,10 @@ func (h *Headend) units(m *multiplex, t *track) func() (mux.Unit, bool) {
 // and ITU-T J.189 that lives in transmission time.
 type windows struct {
 	grid
-	track *track
-	slot  clock.Ticks // one packet
-	crowd clock.Ticks // one packet from each stream that may border a switch point
+	faults scenario.Faults
+	track  *track
+	slot   clock.Ticks // one packet
+	crowd  clock.Ticks // one packet from each stream that may border a switch point
 }
 
 // decode returns when unit n of the grid is decoded.
@@ -61,16 +63,21 @@ func (w windows) unit(r run, p *piece.Piece, i int) mux.Unit {
 		w.border(&u, r, i)
 	}
 	w.avoidJump(&u, r.Kind)
+	w.misbehave(&u, r, p, i)
 
 	// Every stamp is in the clock that holds while its packet is sent.
 	base := w.track.timebase.At(u.Release)
 	w.mark(&u, r, i, base)
 	header := ts.PESHeader{
 		StreamID: w.track.codec.StreamID, Payload: u.Size, Stamped: true,
-		PTS: base.STC(w.time(r.Kind, r.first+int(from.Index))).PTS(), DTS: base.STC(decode).PTS(),
+		PTS: base.STC(w.time(r.Kind, r.first+int(from.Index)) + w.stampError(r)).PTS(), DTS: base.STC(u.Decode).PTS(),
 	}.Append(nil)
 	u.Size += len(header)
-	u.Append = func(b []byte) ([]byte, error) { return p.Append(append(b, header...), i) }
+	size := u.Size
+	u.Append = func(b []byte) ([]byte, error) {
+		whole, err := p.Append(append(b, header...), i)
+		return whole[:min(len(b)+size, len(whole))], err // a fault may have cut its end off
+	}
 	return u
 }
 
@@ -152,14 +159,14 @@ func (w windows) avoidJump(u *mux.Unit, kind codec.Kind) {
 // mark gives the packets on each side of a splice the fields of ITU-T J.189,
 // 4.3.2. At Level 0 the splice is where the Filler begins.
 func (w windows) mark(u *mux.Unit, r run, i int, base clock.Base) {
-	splice := func(n int) ts.Splice {
-		return ts.Splice{Seamless: true, Type: w.track.plan.SpliceType, NextDTS: base.STC(w.decode(r.Kind, n)).PTS()}
+	splice := func(decode clock.Ticks) ts.Splice {
+		return ts.Splice{Seamless: true, Type: w.track.plan.SpliceType, NextDTS: base.STC(decode).PTS()}
 	}
 	if i == 0 && r.enter != nil && (r.Filler || r.enter.level == signalling.Level1) {
-		u.Opening.Splice = splice(r.first)
+		u.Opening.Splice = splice(u.Decode)
 		u.Opening.Splice.Countdown = ts.InPoint
 	}
 	if i == r.Count-1 && r.leave != nil && !r.Filler {
-		u.Closing = splice(r.first + r.Count)
+		u.Closing = splice(w.decode(r.Kind, r.first+r.Count))
 	}
 }

@@ -50,7 +50,8 @@ func (b *buffer) roomFor(size, capacity int) (at clock.Ticks) {
 func (b *buffer) clone() buffer { return buffer{slices.Clone(b.units), b.fill} }
 
 // fullest returns a buffer that is at every instant as full as the fuller of a
-// and b. Their last units have the same decoding times (SCTE 138, 9.4.3).
+// and b. Their last units have the same decoding times (SCTE 138, 9.4.3), or
+// else the later ones hold.
 func fullest(a, b buffer) buffer {
 	if len(a.units) < len(b.units) {
 		a, b = b, a
@@ -60,6 +61,7 @@ func fullest(a, b buffer) buffer {
 	for i, j := len(a.units)-1, len(b.units)-1; i >= 0; i, j = i-1, j-1 {
 		if fillA += a.units[i].size; j >= 0 {
 			fillB += b.units[j].size
+			worst.units[i].decode = max(a.units[i].decode, b.units[j].decode)
 		}
 		worst.units[i].size = max(fillA, fillB) - worst.fill
 		worst.fill = max(fillA, fillB)

@@ -88,7 +88,7 @@ func (l *lane) plan() {
 	if l.sent+size == u.Size {
 		l.ready = max(l.ready, u.TailAfter)
 	}
-	if l.Buffer.Size > 0 && u.Follows == 0 {
+	if l.Buffer.Size > 0 && u.Follows == 0 && !u.Overfills {
 		l.ready = max(l.ready, l.buffer.roomFor(size, l.Buffer.Size))
 	}
 	l.deadline = u.Due - l.leak*clock.Ticks((u.Size-l.sent)/ts.MaxPayload+1)

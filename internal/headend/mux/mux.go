@@ -32,6 +32,7 @@ type Unit struct {
 	Due       clock.Ticks // and it has ended by this
 	Optional  bool        // being late is no error
 	AfterPCR  bool        // a PCR goes out just before the first packet
+	Overfills bool        // it does not wait for room in the decoder's buffer
 
 	Decode clock.Ticks // when it leaves the decoder's buffer
 	// Precedes and Follows, if not 0, name the Gap that the unit borders.
