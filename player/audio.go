@@ -13,6 +13,7 @@ type audioDecoder struct {
 	log     *event.Log
 	stream  demux.Stream // of the last random access point
 	buffer  []*unit
+	size    int // of the buffer in bytes, or 0 for no limit
 	decoder *libav.Decoder
 
 	timed   bool // next is known
@@ -37,8 +38,27 @@ func (a *audioDecoder) admit(u *unit) bool {
 	case u.stream != a.stream:
 		return false
 	}
+	if a.overflows(u) {
+		a.log.Warnf("the audio buffer of %d bytes overflowed on PID %v", a.size, u.stream.PID)
+		return false
+	}
 	a.buffer = append(a.buffer, u)
 	return true
+}
+
+// overflows reports whether there was no room for u when it arrived. The disk
+// is read only as there is room.
+func (a *audioDecoder) overflows(u *unit) bool {
+	if a.size == 0 || u.restart || u.inserted {
+		return false
+	}
+	fill := len(u.Data)
+	for _, held := range a.buffer {
+		if !held.stamped || held.due > u.arrived {
+			fill += len(held.Data)
+		}
+	}
+	return fill > a.size
 }
 
 func (a *audioDecoder) advance(now clock.Ticks) {

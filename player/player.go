@@ -25,6 +25,9 @@ type Config struct {
 	// Reload is how long the video decoder takes to change codec. A dual-mode
 	// decoder (ITU-T J.286) takes no time.
 	Reload clock.Ticks
+	// AudioBuffer, if not 0, is how many bytes of coded sound can wait to be
+	// decoded. A frame that finds no room is dropped.
+	AudioBuffer int
 	// Select, if set, is shown each unit before its decoder is, and reports
 	// whether to pass it. It may change the unit, keep its Data, and call Insert.
 	Select func(*Fed) bool
@@ -32,17 +35,18 @@ type Config struct {
 
 // A Player implements [demux.Decoders].
 type Player struct {
-	clock    *clock.Virtual
-	log      *event.Log
-	reload   clock.Ticks
-	inlets   [2]inlet // indexed by demux.Video and demux.Audio
-	timeline timeline
-	video    videoDecoder
-	audio    audioDecoder
-	poll     *clock.Timer
-	pass     func(*Fed) bool
-	latest   [2]*unit // the last stamped unit from each register
-	inserted [2]bool  // each decoder's last unit was from the disk
+	clock     *clock.Virtual
+	log       *event.Log
+	reload    clock.Ticks
+	audioSize int
+	inlets    [2]inlet // indexed by demux.Video and demux.Audio
+	timeline  timeline
+	video     videoDecoder
+	audio     audioDecoder
+	poll      *clock.Timer
+	pass      func(*Fed) bool
+	latest    [2]*unit // the last stamped unit from each register
+	inserted  [2]bool  // each decoder's last unit was from the disk
 
 	interrupted clock.Ticks // when the registers were last cleared
 	ended       clock.Ticks // when the source ended, or clock.Never
@@ -50,7 +54,7 @@ type Player struct {
 
 // New returns a running Player. Close it to release the decoders.
 func New(cfg Config) *Player {
-	p := &Player{clock: cfg.Clock, log: cfg.Log, reload: cfg.Reload, pass: cfg.Select, ended: clock.Never}
+	p := &Player{clock: cfg.Clock, log: cfg.Log, reload: cfg.Reload, audioSize: cfg.AudioBuffer, pass: cfg.Select, ended: clock.Never}
 	p.start()
 	p.tick()
 	return p
@@ -59,7 +63,7 @@ func New(cfg Config) *Player {
 func (p *Player) start() {
 	p.timeline = timeline{log: p.log, release: p.feed}
 	p.video = videoDecoder{log: p.log, reload: p.reload, screen: screen{log: p.log}}
-	p.audio = audioDecoder{log: p.log}
+	p.audio = audioDecoder{log: p.log, size: p.audioSize}
 	for r := range p.inlets {
 		p.inlets[r] = inlet{register: demux.Register(r), log: p.log, emit: p.timeline.add}
 	}

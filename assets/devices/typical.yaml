@@ -7,6 +7,7 @@ register_load: 2ms    # from writing a PID register until it takes effect
 levels: [0, 1]        # at which it can switch
 decoder: dual         # changes between MPEG-2 and AVC at once; or "reload"
 reload: 400ms         # how long that takes with "decoder: reload"
+audio_buffer: unlimited   # or bytes; the T-STD gives AC-3 2592
 disk_seek: 20ms       # from leaving the network until a stored ad can be read
 disk_filler: 0ms      # Filler before each stored ad, to cover that
 tier: all             # of the cues that it obeys: all, or 0 to 4094

@@ -93,7 +93,9 @@ func New(src *source.Source, cfg Config) (*Box, error) {
 	if len(src.Library.Ads) > 0 {
 		disk = b.deck
 	}
-	b.player = player.New(player.Config{Clock: &b.clock, Log: b.log, Reload: cfg.Device.ReloadTime(), Select: b.deck.Select})
+	b.player = player.New(player.Config{
+		Clock: &b.clock, Log: b.log, Reload: cfg.Device.ReloadTime(), AudioBuffer: cfg.Device.AudioBuffer, Select: b.deck.Select,
+	})
 	d := demux.New(demux.Config{Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: cfg.Device.RegisterLoad, Unlabelled: src.Unlabelled})
 	b.tuner = tuner.New(tuner.Config{Clock: &b.clock, Log: b.log, Multiplexes: src.Multiplexes, Sink: d, LockTime: cfg.Device.Tune})
 	b.engine = engine.New(engine.Config{

@@ -23,6 +23,8 @@ type Profile struct {
 	// takes Reload to change codec.
 	Reloads bool
 	Reload  clock.Ticks
+	// AudioBuffer is in bytes, and 0 if there is no limit.
+	AudioBuffer int
 
 	DiskSeek   clock.Ticks
 	DiskFiller clock.Ticks // shown before each stored ad
@@ -80,6 +82,7 @@ func (p *Profile) Settings() yamlfile.Fields {
 		"device.register_load": yamlfile.Into(&p.RegisterLoad, delay),
 		"device.levels":        p.readLevels,
 		"device.reload":        yamlfile.Into(&p.Reload, delay),
+		"device.audio_buffer":  yamlfile.Into(&p.AudioBuffer, parseBufferSize),
 		"device.disk_seek":     yamlfile.Into(&p.DiskSeek, delay),
 		"device.disk_filler":   yamlfile.Into(&p.DiskFiller, delay),
 		"device.break_types":   p.readBreakTypes,
@@ -124,6 +127,13 @@ func (p *Profile) readBreakTypes(n yamlfile.Node) error {
 		return yamlfile.Each(0x100, yamlfile.Into(new(struct{}), add))(n)
 	}
 	return yamlfile.Into(new(struct{}), add)(n)
+}
+
+func parseBufferSize(text string) (int, error) {
+	if strings.EqualFold(strings.TrimSpace(text), "unlimited") {
+		return 0, nil
+	}
+	return typed.Int(text, 1024, 1<<20)
 }
 
 func parseTier(text string) (uint16, error) {
