@@ -30,7 +30,8 @@ func (d *damage) assess(p *picture) {
 		d.entry, d.spoiltBefore, d.spoilt = p, d.spoilt, false
 	}
 	harmed := p.torn || p.lossFollows && p.codec.HidesDamage
-	p.damaged = harmed || d.spoilt || d.spoiltBefore && p.leads(d.entry)
+	p.leading = p.leads(d.entry)
+	p.damaged = harmed || d.spoilt || d.spoiltBefore && p.leading
 	d.spoilt = d.spoilt || harmed && p.Reference
 }
 

@@ -41,6 +41,8 @@ type Presented struct {
 	// Damaged is set if its data was incomplete or wrong, or if it is predicted
 	// from such a picture, a missing one, or one of another stream.
 	Damaged bool
+	// Leading is set if it opens an open GOP, and so is predicted from the GOP before.
+	Leading bool
 	// Stored is set if it is from the box's disk.
 	Stored bool
 
@@ -53,6 +55,31 @@ func (e Presented) MD5() [16]byte { return e.frame.MD5() }
 
 // Black reports whether the picture is black, with the same limit as MD5.
 func (e Presented) Black() bool { return e.frame.Black() }
+
+// Aspect returns the picture's displayed width over its height, with the same limit.
+func (e Presented) Aspect() float64 { return e.frame.Aspect() }
+
+// A Field is one half of an interlaced picture.
+type Field int
+
+// The fields.
+const (
+	NoField Field = iota // the picture is progressive
+	TopField
+	BottomField
+)
+
+// Fields returns the picture's first field and its last, with the same limit.
+func (e Presented) Fields() (first, last Field) {
+	if !e.frame.Interlaced() {
+		return NoField, NoField
+	}
+	order := [2]Field{BottomField, TopField}
+	if e.frame.TopFieldFirst() {
+		order = [2]Field{TopField, BottomField}
+	}
+	return order[0], order[(e.frame.Fields()-1)&1]
+}
 
 func (e Presented) String() string {
 	return fmt.Sprintf("picture %d from PID %v at %v", e.PTS, e.Stream.PID, e.At)
@@ -108,6 +135,13 @@ type Played struct {
 // Decoded reports whether the frame became sound. If there is no decoder for
 // it, it was only found whole, on time and after a random access point.
 func (e Played) Decoded() bool { return e.frame != nil }
+
+// Silent reports whether nothing of the frame could be heard. It may be called
+// only while the event is being emitted.
+func (e Played) Silent() bool {
+	const audible = 0.001 // -60 dBFS
+	return e.frame == nil || e.frame.Peak() < audible
+}
 
 func (e Played) String() string { return fmt.Sprintf("sound from PID %v at %v", e.Stream.PID, e.From) }
 

@@ -52,7 +52,7 @@ func (s *screen) show(ready []*picture, now clock.Ticks) bool {
 	s.covered = max(s.covered, p.place()+s.lasts())
 	s.log.Emit(Presented{
 		At: at, Due: p.due, Lasts: s.lasts(), Arrived: p.arrived,
-		PTS: p.pts, Stream: p.stream, Damaged: p.damaged, Stored: p.inserted, frame: p.frame,
+		PTS: p.pts, Stream: p.stream, Damaged: p.damaged, Leading: p.leading, Stored: p.inserted, frame: p.frame,
 	})
 	return true
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
@@ -26,8 +25,7 @@ func (h *harm) add(o harm) {
 	}
 }
 
-func (h harm) String() string {
-	var parts []string
+func (h harm) describe() (parts []string) {
 	pictures := func(n int, what string) {
 		if n > 0 {
 			parts = append(parts, plural(n, "picture")+" "+what)
@@ -44,7 +42,7 @@ func (h harm) String() string {
 	pictures(h.foreign, "from the wrong stream")
 	sound(h.silence, "lost")
 	sound(h.foreignSound, "from the wrong stream")
-	return strings.Join(parts, ", ")
+	return parts
 }
 
 func plural(n int, noun string) string {
@@ -101,12 +99,16 @@ func (m *Meter) inFiller(due clock.Ticks) bool {
 func (m *Meter) picture(e player.Presented) {
 	m.presented++
 	var h harm
+	s := m.owner(demux.Video, e.Due)
+	if s != nil && s.leansOnFiller(e) {
+		e.Damaged = true
+	}
 	if e.Damaged && m.inFiller(e.Due) && e.Black() {
 		m.excuse(demux.Video, e.Due)
 	} else if e.Damaged {
 		h.corrupt = 1
 	}
-	if s := m.owner(demux.Video, e.Due); s != nil && s.presents(demux.Video, e.Stream, e.Due) && !e.Damaged {
+	if m.watch(s, e); s != nil && s.presents(demux.Video, e.Stream, e.Due) && !e.Damaged {
 		h.foreign = 1
 	}
 	if h != (harm{}) {
@@ -119,7 +121,11 @@ func (m *Meter) sound(e player.Played) {
 	if m.checked = cmp.Or(m.checked, Decoded); !e.Decoded() {
 		m.checked = FrameLevel
 	}
-	if s := m.owner(demux.Audio, e.From); s != nil && s.presents(demux.Audio, e.Stream, e.From) {
+	s := m.owner(demux.Audio, e.From)
+	if s == nil {
+		return
+	}
+	if s.listen(e); s.presents(demux.Audio, e.Stream, e.From) {
 		m.charge(demux.Audio, e.Span, harm{foreignSound: e.Len()})
 	}
 }

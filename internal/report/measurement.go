@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
@@ -33,10 +34,12 @@ type measurement struct {
 	content    [2]clock.Ticks // when its first content unit began to arrive, if it did
 	contentDue [2]clock.Ticks // and its presentation time
 	seen       [2]bool        // the destination's content was presented
+	entered    bool           // and a picture of it that is not a leading one
 
 	horizon    clock.Ticks // it answers for what is due from signal until here
 	cutShort   bool        // the viewer left before that
 	harm       harm
+	blemishes  blemishes
 	fillerLost bool
 	reloaded   bool
 }
@@ -135,8 +138,8 @@ func (s *measurement) judge(files map[ts.RF]string, now clock.Ticks) Switch {
 }
 
 func (s *measurement) describeHarm(now clock.Ticks) string {
-	if s.harm != (harm{}) || now < s.horizon || s.cutShort {
-		return s.harm.String()
+	if parts := append(s.harm.describe(), s.blemishes.describe()...); len(parts) > 0 || now < s.horizon || s.cutShort {
+		return strings.Join(parts, ", ")
 	}
 	for r, seen := range s.seen {
 		if !seen {
@@ -159,6 +162,8 @@ func (s *measurement) cause(margin clock.Ticks) string {
 		return fmt.Sprintf("The switch overran the %s by %.1f ms", window, -margin.Milliseconds())
 	case s.reloaded:
 		return "The video decoder had to reload for " + string(s.To.Streams[demux.Video].Codec)
+	case s.harm == harm{} && len(s.blemishes.describe()) > 0:
+		return fmt.Sprintf("The switch was inside the %s, but it could be noticed", window)
 	}
 	return fmt.Sprintf("The switch was inside the %s, but the streams were not whole", window)
 }

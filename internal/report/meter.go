@@ -29,6 +29,7 @@ type Meter struct {
 	played    clock.Ticks
 	checked   Check
 	total     harm
+	look      look
 	transport Transport
 	decisions []Decision
 	cues      cueLog
@@ -132,7 +133,7 @@ func (m *Meter) leaveChannel() {
 		m.switches = slices.DeleteFunc(m.switches, func(o *measurement) bool { return o == s })
 		m.warn(fmt.Sprintf("the viewer changed channel during the switch at %v, so it was not measured", s.signal))
 	}
-	m.fillers, m.current = [2][]clock.Span{}, nil
+	m.fillers, m.current, m.look = [2][]clock.Span{}, nil, look{}
 }
 
 func (m *Meter) warn(text string) {
