@@ -18,13 +18,17 @@ var (
 )
 
 // headers returns the values of one syntax element, as FFmpeg parses them from a PID.
-func headers(t testing.TB, file string, pid int, name string) (values []int) {
+func headers(t testing.TB, file string, pid int, name string) []int {
 	t.Helper()
 	trace := once(t, fmt.Sprint("trace", file, pid), func() string {
 		out := ffmpegPID(t, file, pid, "-v", "info", "-c", "copy", "-bsf", "trace_headers", "-f", "null").stderr
 		_, packets, _ := strings.Cut(out, "Packet:") // what comes before repeats the first parameter sets
 		return packets
 	})
+	return traced(trace, name)
+}
+
+func traced(trace, name string) (values []int) {
 	for _, m := range regexp.MustCompile(` `+name+`(?:\[0\])? +[01]+ = (\d+)`).FindAllStringSubmatch(trace, -1) {
 		values = append(values, must(strconv.Atoi(m[1])))
 	}
