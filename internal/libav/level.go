@@ -3,7 +3,6 @@ package libav
 /*
 #include <libavutil/frame.h>
 #include <libavutil/pixdesc.h>
-#include <libavutil/samplefmt.h>
 */
 import "C"
 
@@ -46,29 +45,28 @@ func (f *Frame) Levels() (l Levels) {
 	return l
 }
 
-// Peak returns the largest sample of a run of sound, where 1 is full scale.
-func (f *Frame) Peak() (peak float64) {
-	c := f.c()
-	format, planes, count := C.enum_AVSampleFormat(c.format), 1, int(c.nb_samples)*f.ChannelCount()
-	if C.av_sample_fmt_is_planar(int32(format)) != 0 {
-		planes, count = f.ChannelCount(), int(c.nb_samples)
+// Peak returns the largest sample of a decoded sound frame, where full scale is 1.
+func (f *Frame) Peak() float64 {
+	switch C.av_get_packed_sample_fmt(C.enum_AVSampleFormat(f.c().format)) {
+	case C.AV_SAMPLE_FMT_FLT:
+		return peak[float32](f.c())
+	case C.AV_SAMPLE_FMT_S16:
+		return peak[int16](f.c()) / math.MaxInt16
+	case C.AV_SAMPLE_FMT_S32:
+		return peak[int32](f.c()) / math.MaxInt32
 	}
-	for _, data := range unsafe.Slice(c.extended_data, planes) {
-		switch p := unsafe.Pointer(data); C.av_get_packed_sample_fmt(int32(format)) {
-		case C.AV_SAMPLE_FMT_FLT:
-			peak = max(peak, largest((*float32)(p), count))
-		case C.AV_SAMPLE_FMT_S16:
-			peak = max(peak, largest((*int16)(p), count)/math.MaxInt16)
-		case C.AV_SAMPLE_FMT_S32:
-			peak = max(peak, largest((*int32)(p), count)/math.MaxInt32)
-		}
-	}
-	return peak
+	return 0
 }
 
-func largest[T int16 | int32 | float32](first *T, count int) (peak float64) {
-	for _, sample := range unsafe.Slice(first, count) {
-		peak = max(peak, math.Abs(float64(sample)))
+func peak[T float32 | int16 | int32](c *C.AVFrame) (most float64) {
+	planes, samples := int(c.ch_layout.nb_channels), int(c.nb_samples)
+	if C.av_sample_fmt_is_planar(C.enum_AVSampleFormat(c.format)) == 0 {
+		planes, samples = 1, planes*samples
 	}
-	return peak
+	for _, plane := range unsafe.Slice(c.extended_data, planes) {
+		for _, s := range unsafe.Slice((*T)(unsafe.Pointer(plane)), samples) {
+			most = max(most, math.Abs(float64(s)))
+		}
+	}
+	return most
 }
