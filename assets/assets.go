@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-//go:embed households.yaml scenarios examples devices
+//go:embed households.yaml scenarios examples devices switches
 var files embed.FS
 
 // A Shelf is one kind of built-in file.
@@ -21,6 +21,7 @@ const (
 	// Examples are scenarios to copy and edit. Some need the user's own files.
 	Examples Shelf = "examples"
 	Devices  Shelf = "devices"
+	Switches Shelf = "switches"
 )
 
 // Names lists the shelf in alphabetical order.

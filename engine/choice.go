@@ -42,7 +42,7 @@ func (e *Engine) reach(set *contentSet, p Point) {
 		e.breaks = int(set.slot.Break)
 	case choice.Ad != decision.Default:
 		e.switchTo(choice.Ad, to, p)
-		e.setBackstop(p.estimate(set.closes))
+		e.setBackstop(set.closes)
 		if e.inBreak = opening; opening != nil {
 			opening.Take(fmt.Sprintf("the box set out for %s with a Level %d Switch", choice.Ad, p.Level))
 			e.armByCues()
@@ -66,8 +66,8 @@ func (e *Engine) untriggered(set *contentSet, start clock.Ticks) {
 	case start-e.since < fairNotice:
 		e.announce(set, decision.Choice{Ad: decision.Default, Reason: "the viewer joined too late for the switch point"}, nil)
 	default:
-		if choice, to := e.decide(set, set.criteria.Level); choice.Ad != decision.Default {
-			e.miss(set.criteria.Level, choice.Ad, to, start, "The box heard no trigger for this content set.")
+		if choice, to := e.decide(set, set.opens.Level); choice.Ad != decision.Default {
+			e.miss(set.opens.Level, choice.Ad, to, start, "The box heard no trigger for this content set.")
 		} else {
 			e.cfg.Log.Warnf("the box heard no trigger for break %d, set %d", set.slot.Break, set.slot.Set+1)
 		}
@@ -82,7 +82,7 @@ func (e *Engine) miss(level Level, ad string, to Place, at clock.Ticks, reason s
 // Stored ads come first. The box changes between its disk and an Insertion
 // Channel only by way of the Primary Channel.
 func (e *Engine) decide(set *contentSet, level Level) (choice decision.Choice, to Place) {
-	if set.criteria == nil {
+	if !set.announced {
 		e.cfg.Log.Warnf("the trigger for break %d, set %d was unexpected: no selection criteria had announced it", set.slot.Break, set.slot.Set+1)
 		choice = decision.Choice{Ad: decision.Default, Reason: "no selection criteria came in time"}
 		e.announce(set, choice, nil)
@@ -97,21 +97,21 @@ func (e *Engine) decide(set *contentSet, level Level) (choice decision.Choice, t
 		places[c.Ad] = e.cfg.Disk.Place()
 	}
 	candidates, capable := slices.Clone(stored), slices.Contains(e.cfg.Levels, level)
-	for _, m := range set.criteria.Members {
-		switch _, taken := places[m.Name]; {
+	for _, o := range set.offers {
+		switch _, taken := places[o.Ad]; {
 		case !capable || taken || e.stay != nil && e.stay.until[demux.Video] == clock.Never:
-		case level == Level1 && m.RF != e.at.RF:
-			e.cfg.Log.Warnf("%s is on RF %d, but a Level 1 Switch stays in one multiplex (SCTE 138, 9.1)", m.Name, m.RF)
-		case !e.cfg.Tuner.Has(m.RF):
-			e.cfg.Log.Warnf("%s is on RF %d, which this source does not have", m.Name, m.RF)
+		case level == Level1 && o.Place.RF != e.at.RF:
+			e.cfg.Log.Warnf("%s is on RF %d, but a Level 1 Switch stays in one multiplex (SCTE 138, 9.1)", o.Ad, o.Place.RF)
+		case !e.cfg.Tuner.Has(o.Place.RF):
+			e.cfg.Log.Warnf("%s is on RF %d, which this source does not have", o.Ad, o.Place.RF)
 		default:
-			candidates, places[m.Name] = append(candidates, decision.Candidate{Ad: m.Name, Rule: m.Rule}), e.locate(m)
+			candidates, places[o.Ad] = append(candidates, decision.Candidate{Ad: o.Ad, Rule: o.Rule}), o.Place
 		}
 	}
 	switch {
 	case len(candidates) == 0 && !capable:
 		choice = decision.Choice{Ad: decision.Default, Reason: fmt.Sprintf("this box cannot switch at Level %d", level)}
-	case len(candidates) == 0 && len(set.criteria.Members) > 0:
+	case len(candidates) == 0 && len(set.offers) > 0:
 		choice = decision.Choice{Ad: decision.Default, Reason: "the box can reach none of the set's ads"}
 	default:
 		choice = e.ask(candidates)
@@ -125,10 +125,8 @@ func (e *Engine) announce(set *contentSet, choice decision.Choice, stored []deci
 	for _, c := range stored {
 		d.Offered = append(d.Offered, c.Ad)
 	}
-	if set.criteria != nil {
-		for _, m := range set.criteria.Members {
-			d.Offered = append(d.Offered, m.Name)
-		}
+	for _, o := range set.offers {
+		d.Offered = append(d.Offered, o.Ad)
 	}
 	e.cfg.Log.Emit(d)
 }
@@ -136,6 +134,9 @@ func (e *Engine) announce(set *contentSet, choice decision.Choice, stored []deci
 // locate turns a member's signalled PIDs into register values.
 func (e *Engine) locate(m signalling.Member) Place {
 	to := Place{m.RF, demux.Service{Program: m.Program, PCR: m.PCR, Cues: demux.CuesOn(m.Cue)}}
+	if m.RF == signalling.SameMultiplex {
+		to.RF = e.at.RF
+	}
 	to.Streams[demux.Trigger].PID = m.Trigger
 	for r, c := range []signalling.Component{m.Video, m.Audio} {
 		// Where stream_type alone does not tell, the codec is the Primary

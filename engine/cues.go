@@ -7,7 +7,6 @@ import (
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/internal/avail"
 	"github.com/stb-sim/stb-sim/internal/cue"
-	"github.com/stb-sim/stb-sim/internal/signalling"
 )
 
 // maxUntimed bounds the cues that wait for a first clock or picture.
@@ -91,7 +90,7 @@ func (e *Engine) timeCues() {
 			c.Notice = new(moment.When(t) - c.At)
 		}
 		if e.cfg.Trigger != ByCue {
-			e.refuse(c, "the box obeys another Trigger Signal, trigger="+signalling.TriggerModes[e.cfg.Trigger])
+			e.refuse(c, "the box obeys another Trigger Signal, trigger="+e.cfg.Trigger.String())
 			continue
 		}
 		e.cfg.Log.Emit(c.CueHeard)

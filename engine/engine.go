@@ -29,6 +29,7 @@ const (
 	BySTC       = signalling.BySTC       // a packet that names a system clock value
 	ByCountdown = signalling.ByCountdown // splice_countdown in the video and audio
 	ByCue       = signalling.ByCue       // the cues of ITU-T J.181 and SCTE 35
+	ByBooking   = signalling.ByBooking   // none: the box has Config.Bookings
 )
 
 // Tuner is what the engine needs of a [tuner.Tuner].
@@ -84,6 +85,8 @@ type Config struct {
 	Trigger TriggerMode
 	Cues    CueRules
 	Disk    Disk // nil in a box with no stored ads
+	// Bookings are by channel number, each channel's in order of time.
+	Bookings map[int][]Booking
 }
 
 // An Engine steers one box. Give it the demultiplexer's sections through
@@ -101,6 +104,7 @@ type Engine struct {
 	sets     map[signalling.Slot]*contentSet
 	pending  [2]pendingLoad // the video and audio halves of a Level 1 Switch
 	backstop *clock.Timer
+	booking  *clock.Timer
 	planned  Point        // the end of the ad that the box is away for
 	inBreak  *avail.Break // and the cue's name for that time, if a cue was the trigger
 
@@ -145,6 +149,7 @@ func (e *Engine) Stop() { e.abandon("the source ended") }
 
 func (e *Engine) abandon(event string) {
 	e.cancelSwitch()
+	e.booking.Stop()
 	e.closeCues(event)
 	e.endStay()
 	e.inBreak, e.nextSlot, e.live = nil, nil, liveState{}
@@ -159,6 +164,7 @@ func (e *Engine) choose(c Channel) {
 	e.sets = map[signalling.Slot]*contentSet{}
 	e.channel, e.since, e.ad = c, e.cfg.Clock.Now(), decision.Default
 	e.cfg.Log.Emit(ChannelChanged{c})
+	e.book(e.cfg.Bookings[c.Number])
 }
 
 // acquire fills the registers from the channel's first PMT, then follows it.

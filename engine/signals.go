@@ -21,10 +21,11 @@ const (
 )
 
 // A contentSet is what the box has heard about one slot. The slot that closes
-// a break has no criteria.
+// a break is never announced.
 type contentSet struct {
-	slot     signalling.Slot
-	criteria *signalling.Criteria
+	slot      signalling.Slot
+	announced bool // by criteria or a booking
+	offers    []Offer
 	// opens and closes are the points at its two ends, without their switch times.
 	opens, closes Point
 	heard         clock.Ticks
@@ -36,6 +37,9 @@ type contentSet struct {
 
 // ReadSection takes one section from the Trigger register.
 func (e *Engine) ReadSection(section []byte) {
+	if e.cfg.Trigger == ByBooking {
+		return
+	}
 	message, err := signalling.Parse(section)
 	if err != nil {
 		e.cfg.Log.Warnf("ignored a message on the trigger PID: %v", err)
@@ -80,19 +84,17 @@ func (e *Engine) hearCriteria(c signalling.Criteria) {
 	if set == nil || next == nil {
 		return
 	}
-	for i := range c.Members {
-		if c.Members[i].RF == signalling.SameMultiplex {
-			c.Members[i].RF = e.at.RF
-		}
+	set.announced, set.offers, set.closes = true, nil, closes
+	for _, m := range c.Members {
+		set.offers = append(set.offers, Offer{m.Name, m.Rule, e.locate(m)})
 	}
-	set.criteria, set.closes = &c, closes
 	e.await(set)
 	e.armByCues()
 }
 
 // await notices if a set begins with no trigger.
 func (e *Engine) await(set *contentSet) {
-	if set.timer == nil && set.criteria != nil {
+	if set.timer == nil && set.announced {
 		start := set.opens.Streams[demux.Video].Filler.To
 		set.timer = e.cfg.Clock.At(start, func() { e.untriggered(set, start) })
 	}

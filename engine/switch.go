@@ -34,18 +34,6 @@ func (p Point) First() clock.Ticks {
 	return min(p.Streams[demux.Video].Switch, p.Streams[demux.Audio].Switch)
 }
 
-// estimate times another point by this one, which has the same leads.
-func (p Point) estimate(other Point) Point {
-	for r, t := range p.Streams {
-		by := demux.Register(r)
-		if p.Level == Level0 {
-			by = demux.Audio
-		}
-		other.Streams[r].Switch = t.Switch + other.Streams[by].Filler.From - p.Streams[by].Filler.From
-	}
-	return other
-}
-
 // A pendingLoad is a register that is waiting for its switch point.
 type pendingLoad struct {
 	timer *clock.Timer

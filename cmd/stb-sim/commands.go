@@ -11,7 +11,7 @@ import (
 )
 
 const sourceHelp = `SOURCE is a built-in scenario (see "stb-sim list"), a scenario file, a plant
-folder or a transport stream capture.
+folder, a transport stream capture or a switch list.
 
 Exit status: 0 fine; 1 a switch was an artifact or was missed; 2 the command
 could not do its job.`
@@ -40,7 +40,7 @@ func newRoot(a app.App) *cobra.Command {
 		return fmt.Errorf(`%w; see "%s --help"`, err, cmd.CommandPath())
 	})
 	root.SetOut(a.Stdout)
-	root.AddCommand(newPlay(a), newRun(a), newBuild(a), newInspect(a), newCue(a), newList(a), newNew(a))
+	root.AddCommand(newPlay(a), newRun(a), newBuild(a), newCheck(a), newInspect(a), newCue(a), newList(a), newNew(a))
 	return root
 }
 
@@ -145,10 +145,10 @@ func newList(a app.App) *cobra.Command {
 
 func newNew(a app.App) *cobra.Command {
 	return &cobra.Command{
-		Use:       "new scenario|device [NAME]",
+		Use:       "new scenario|device|switches [NAME]",
 		Short:     "Print a commented starter file, or a built-in one to edit",
 		Example:   "  stb-sim new scenario > lab.yaml\n  stb-sim new scenario own-media > lab.yaml",
-		ValidArgs: []string{"scenario", "device"},
+		ValidArgs: []string{"scenario", "device", "switches"},
 		Args:      operands(1, 2),
 		RunE:      func(_ *cobra.Command, args []string) error { return a.New(args[0], append(args, "")[1]) },
 	}

@@ -88,11 +88,12 @@ func (a App) List(asJSON bool) error {
 
 // New prints a built-in file of one kind: the named one, or the commented starter.
 func (a App) New(kind, name string) error {
-	shelves, starter := []assets.Shelf{assets.Examples, assets.Scenarios}, "starter"
+	kinds := map[string][]assets.Shelf{"scenario": {assets.Examples, assets.Scenarios}, "device": {assets.Devices}, "switches": {assets.Switches}}
+	shelves, starter := kinds[kind], "starter"
 	if kind == "device" {
-		shelves, starter = []assets.Shelf{assets.Devices}, "typical"
-	} else if kind != "scenario" {
-		return typed.Unknown("kind of file", kind, []string{"scenario", "device"})
+		starter = "typical"
+	} else if shelves == nil {
+		return typed.Unknown("kind of file", kind, slices.Sorted(maps.Keys(kinds)))
 	}
 	var names []string
 	for _, shelf := range shelves {

@@ -9,7 +9,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/safefile"
 )
 
-// An output is a file that a view of the log writes.
+// An output is a file that a command writes, perhaps through a view of the log.
 type output struct {
 	flag, path string
 	view       func(*bufio.Writer) event.View
@@ -36,7 +36,9 @@ func (all outputs) create(inputs []string, attach func(event.View)) (err error) 
 		if o.file, err = safefile.Create(o.path); err != nil {
 			return err
 		}
-		attach(o.view(o.file.Writer))
+		if o.view != nil {
+			attach(o.view(o.file.Writer))
+		}
 	}
 	return nil
 }

@@ -100,7 +100,7 @@ func New(src *source.Source, cfg Config) (*Box, error) {
 	b.tuner = tuner.New(tuner.Config{Clock: &b.clock, Log: b.log, Multiplexes: src.Multiplexes, Sink: d, LockTime: cfg.Device.Tune})
 	b.engine = engine.New(engine.Config{
 		Clock: &b.clock, Log: b.log, Tuner: b.tuner, Demux: d, Decider: decider, Levels: cfg.Device.Levels, Trigger: src.Trigger,
-		Cues: engine.CueRules{Breaks: cfg.Device.Cues, Keys: cfg.Keys, Heartbeat: cfg.Device.Heartbeat}, Disk: disk,
+		Cues: engine.CueRules{Breaks: cfg.Device.Cues, Keys: cfg.Keys, Heartbeat: cfg.Device.Heartbeat}, Disk: disk, Bookings: src.Bookings,
 	})
 	d.OnTrigger(b.engine.ReadSection)
 	d.OnCue(b.engine.ReadCue)

@@ -32,6 +32,31 @@ func (p *Probe) Pacing(program Program) (ref Reference, why string) {
 	return Reference{PID: program.Streams[r].PID, Stamps: true}, why
 }
 
+// BestReference returns what to time a whole multiplex by: the PID whose PCRs
+// advance most often or, if none do, whose time stamps do.
+func (p *Probe) BestReference() Reference {
+	best := Reference{Stamps: true}
+	for _, stamps := range []bool{false, true} {
+		last, steps := map[ts.PID]clock.STC{}, map[ts.PID]int{}
+		for _, packet := range p.packets {
+			ref := Reference{packet.PID(), stamps}
+			stc, ok := ref.read(packet)
+			if before, seen := last[ref.PID]; ok && seen && stc.Sub(before) > 0 {
+				if steps[ref.PID]++; steps[ref.PID] > steps[best.PID] || len(steps) == 1 {
+					best = ref
+				}
+			}
+			if ok {
+				last[ref.PID] = stc
+			}
+		}
+		if len(steps) > 0 {
+			break
+		}
+	}
+	return best
+}
+
 // samples returns the program's PCRs and, for each PES packet, its presentation
 // time with the packet that must have come by then: a picture's last, or the
 // first of what may be many audio frames.

@@ -24,12 +24,22 @@ type Probe struct {
 	Unlabelled map[ts.PID]codec.ID
 	Warnings   []string
 
-	head []byte
-	rest io.Reader
+	head     []byte
+	rest     io.Reader
+	noTables error
 }
 
 // NewProbe reads the start of a capture. Name is for messages.
 func NewProbe(name string, r io.Reader) (*Probe, error) {
+	p, err := Survey(name, r)
+	if err == nil && p.noTables != nil {
+		return nil, fmt.Errorf("%s: %w in the first %d bytes", name, p.noTables, len(p.head))
+	}
+	return p, err
+}
+
+// Survey is NewProbe for a capture that need not have any programs.
+func Survey(name string, r io.Reader) (*Probe, error) {
 	head, err := io.ReadAll(io.LimitReader(r, probeSize))
 	if err != nil {
 		return nil, err
@@ -41,10 +51,8 @@ func NewProbe(name string, r io.Reader) (*Probe, error) {
 	if _, _, err := ts.NewReader(bytes.NewReader(head)).Next(); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	pmts, err := p.readTables()
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w in the first %d bytes", name, err, len(head))
-	}
+	var pmts []ts.PMT
+	pmts, p.noTables = p.readTables()
 	p.identifyStrangers(pmts)
 	traffic := map[ts.PID]*traffic{}
 	for _, pmt := range pmts {

@@ -42,6 +42,9 @@ func (p *point) checkLevel1() {
 		}
 		p.result.Gaps = append(p.result.Gaps, p.checkBuffers(t, gap))
 	}
+	if len(p.result.Gaps) == 0 {
+		p.result.Window = 0
+	}
 }
 
 // checkClocks applies 9.4.1, and the rule of 9.5 on time bases.

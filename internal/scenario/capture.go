@@ -32,7 +32,7 @@ type Capture struct {
 }
 
 func (c *Capture) fields(fields yamlfile.Fields) yamlfile.Fields {
-	fields["capture"] = intoFile(&c.File)
+	fields["capture"] = IntoFile(&c.File)
 	fields["program"] = yamlfile.Into(&c.Program, typed.IntIn[ts.Program](1, 0xFFFF))
 	fields["reencode"] = yamlfile.Into(&c.Reencode, typed.Bool)
 	return fields
@@ -118,7 +118,7 @@ func StoredFiles(paths, taken []string) (ads []StoredAd, err error) {
 		if len(ads) == maxStored {
 			return nil, at.Errorf("a disk holds at most %d ads", maxStored)
 		}
-		if err := intoFile(&ad.Media)(yamlfile.Scalar(at, path)); err != nil {
+		if err := IntoFile(&ad.Media)(yamlfile.Scalar(at, path)); err != nil {
 			return nil, err
 		}
 		stem := []rune(strings.Trim(notPlain.ReplaceAllString(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)), "-"), "_.-"))

@@ -38,15 +38,15 @@ func (c Content) Source(kind codec.Kind) *File {
 }
 
 func (c *Content) fields(fields yamlfile.Fields) yamlfile.Fields {
-	fields["media"], fields["sound"] = intoFile(&c.Media), intoFile(&c.Sound)
+	fields["media"], fields["sound"] = IntoFile(&c.Media), IntoFile(&c.Sound)
 	return fields
 }
 
 var url = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*://`)
 
-// intoFile reads a path, relative to the scenario's file or, in a flag, to the
+// IntoFile reads a path, relative to the scenario's file or, in a flag, to the
 // working folder.
-func intoFile(dst **File) yamlfile.Reader {
+func IntoFile(dst **File) yamlfile.Reader {
 	return func(n yamlfile.Node) error {
 		return yamlfile.Into(dst, func(name string) (*File, error) {
 			if url.MatchString(name) || name == "" {

@@ -72,7 +72,7 @@ func (s *Settings) readers() yamlfile.Fields {
 		"trigger":         yamlfile.Into(&s.Trigger, ParseTrigger),
 		"codec_change":    yamlfile.Into(&s.CodecChange, named(map[string]bool{"none": false, "J.286": true})),
 		"audio.channels":  yamlfile.Into(&s.Audio.Surround, parseSurround),
-		"audio.filler":    intoFile(&s.AudioFiller),
+		"audio.filler":    IntoFile(&s.AudioFiller),
 		"audio.normalise": yamlfile.Into(&s.Normalise, typed.Bool),
 		"modulation":      yamlfile.Into(&s.Modulation, parseModulation),
 		"pcr":             yamlfile.Into(&s.CommonPCR, named(map[string]bool{"service": false, "common": true})),

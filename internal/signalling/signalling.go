@@ -64,10 +64,13 @@ const (
 	BySTC TriggerMode = iota
 	ByCountdown
 	ByCue
+	ByBooking // none: the box is told out of band
 )
 
 // TriggerModes gives each mode's name in files and settings.
 var TriggerModes = []string{BySTC: "stc", ByCountdown: "countdown", ByCue: "scte35"}
+
+func (m TriggerMode) String() string { return append(TriggerModes[:ByBooking:ByBooking], "booking")[m] }
 
 // A Message is a Trigger or Criteria.
 type Message interface {

@@ -43,7 +43,7 @@ func (s *Source) openPlant(ctx context.Context, dir string, opts Options) error 
 			s.Multiplexes[x.RF] = capture.NewConstant(x.File, f, x.Rate, s.note)
 		}
 	}
-	if err := cmp.Or(s.useManifest(m, opts.Program), s.override("a plant", opts.Overrides)); err != nil {
+	if err := cmp.Or(s.useManifest(m, opts.Program), s.override("a plant", opts.Overrides)); err != nil || opts.Checking {
 		return err
 	}
 	return s.stockFromPlant(ctx, dir, m, opts)

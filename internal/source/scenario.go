@@ -10,6 +10,7 @@ import (
 	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/internal/headend"
 	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/switchlist"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
@@ -34,6 +35,9 @@ func readScenario(name string, r io.Reader, overrides []scenario.Override) (*sce
 	if err != nil {
 		return nil, err
 	}
+	if switchlist.Is(root) {
+		return nil, fmt.Errorf("%s is a switch list, whose captures are already built", name)
+	}
 	return scenario.Read(root, overrides)
 }
 
@@ -44,7 +48,14 @@ func (s *Source) openScenario(ctx context.Context, name string, r io.Reader, opt
 		text, _ := assets.Scenarios.Text(name)
 		r = strings.NewReader(text)
 	}
-	sc, err := readScenario(name, r, opts.Overrides)
+	root, err := yamlfile.Read(name, r)
+	if err != nil {
+		return err
+	}
+	if switchlist.Is(root) {
+		return s.openList(ctx, root, opts)
+	}
+	sc, err := scenario.Read(root, opts.Overrides)
 	if err == nil {
 		var ads []scenario.StoredAd
 		ads, err = scenario.StoredFiles(opts.Ads, sc.AdNames())

@@ -1,10 +1,11 @@
 // Package source turns a command's SOURCE into what a box is plugged into: a
-// built-in scenario, a scenario file, a plant folder or a capture.
+// built-in scenario, a scenario file, a plant folder, a capture or a switch list.
 package source
 
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ import (
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/internal/check"
 	"github.com/stb-sim/stb-sim/internal/dvr"
 	"github.com/stb-sim/stb-sim/internal/headend"
 	"github.com/stb-sim/stb-sim/internal/plant"
@@ -38,11 +40,15 @@ type Source struct {
 	Unlabelled  map[ts.PID]demux.Codec
 	Trigger     engine.TriggerMode
 	Multiplexes map[ts.RF]tuner.Multiplex
-	Files       map[ts.RF]string // each multiplex's name in reports
-	Inputs      []string         // the paths that it reads
-	Media       []headend.Usage  // how a scenario's files were used
-	Library     dvr.Library      // what is on the box's disk
-	Vetted      bool             // it is a scenario, and Options.Vet has seen it
+	Files       map[ts.RF]string         // each multiplex's name in reports
+	Inputs      []string                 // the paths that it reads
+	Media       []headend.Usage          // how a scenario's files were used
+	Library     dvr.Library              // what is on the box's disk
+	Bookings    map[int][]engine.Booking // by channel number
+	// Wires and Named are the multiplexes and switch points as the checker takes them.
+	Wires  []check.Input
+	Named  []check.Named
+	Vetted bool // it is a scenario, and Options.Vet has seen it
 
 	warnings []string
 	warn     func(string)
@@ -55,6 +61,8 @@ type Options struct {
 	Program   ts.Program // 0 for the first that can be played
 	Ads       []string   // files for the disk
 	Headend   headend.Options
+	// Checking is set to open only what the checker needs.
+	Checking bool
 	// Vet, if set, may refuse a scenario before the work of encoding it.
 	Vet func(*scenario.Scenario) error
 }
@@ -97,6 +105,10 @@ func Open(ctx context.Context, name string, opts Options) (_ *Source, err error)
 	if looksLikeYAML(name, r) {
 		return s, s.openScenario(ctx, name, r, opts)
 	}
+	if opts.Checking {
+		_, err := s.addWire(filepath.Base(name), r, 0)
+		return s, cmp.Or(err, s.override("a capture", opts.Overrides))
+	}
 	return s, s.openCapture(ctx, name, r, opts)
 }
 
@@ -138,7 +150,7 @@ func (s *Source) open(path string) (*os.File, error) {
 func (s *Source) useManifest(m plant.Manifest, program ts.Program) error {
 	s.Households, s.Trigger = m.Households, m.Trigger
 	for _, x := range m.Multiplexes {
-		s.Files[x.RF] = x.File
+		s.Files[x.RF], s.Wires = x.File, append(s.Wires, check.Input{Name: x.File, Packets: s.Multiplexes[x.RF]})
 	}
 	for _, c := range m.Channels {
 		s.Channels = append(s.Channels, engine.Channel{Number: c.Number, Name: c.Name, RF: c.RF, Program: c.Program})

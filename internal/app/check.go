@@ -1,0 +1,142 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/internal/check"
+	"github.com/stb-sim/stb-sim/internal/check/rule"
+	"github.com/stb-sim/stb-sim/internal/cue"
+	"github.com/stb-sim/stb-sim/internal/report"
+	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/source"
+	"github.com/stb-sim/stb-sim/internal/switchlist"
+	"github.com/stb-sim/stb-sim/internal/typed"
+)
+
+// CheckOptions are the flags of check.
+type CheckOptions struct {
+	Settings, Offsets   []string
+	Device, Keys, JUnit string
+	JSON                bool
+}
+
+// Check holds one source, or several captures, to the standards.
+func (a App) Check(ctx context.Context, names []string, opts CheckOptions) error {
+	profile, err := loadDevice(opts.Device)
+	if err != nil {
+		return err
+	}
+	overrides, err := parseSettings(opts.Settings, &profile)
+	if err != nil {
+		return err
+	}
+	cfg := check.Config{Tune: profile.Tune}
+	if opts.Keys != "" {
+		if cfg.Keys, err = cue.ReadKeys(opts.Keys); err != nil {
+			return err
+		}
+	}
+	src, err := a.openWires(ctx, names, opts.Offsets, overrides)
+	if err != nil {
+		return err
+	}
+	defer src.Close()
+	files := outputs{{flag: "--junit", path: opts.JUnit}}
+	defer files.discard()
+	if err := files.create(append(src.Inputs, opts.Device, opts.Keys), nil); err != nil {
+		return err
+	}
+	warnings := []string{}
+	src.OnWarning(func(w string) {
+		warnings = append(warnings, w)
+		a.warn(w)
+	})
+	cfg.Inputs, cfg.Named, cfg.Triggers = src.Wires, src.Named, len(src.Channels) > 0 && src.Trigger == engine.BySTC
+	found, err := check.Run(ctx, cfg)
+	if err != nil {
+		return err
+	}
+	found.Schema, found.Warnings = report.Schema, append(warnings, found.Warnings...)
+	if f := files[0].file; f != nil {
+		_ = found.WriteJUnit(f) // commit reports a failure
+	}
+	if err = files.commit(); err == nil && opts.JSON {
+		err = report.WriteJSON(a.Stdout, found)
+	} else if err == nil {
+		err = found.WriteText(a.Stdout)
+	}
+	if err == nil && found.Verdict == check.Nonconformant {
+		return ErrFailed
+	}
+	return err
+}
+
+func (a App) openWires(ctx context.Context, names, offsetFlags []string, overrides []scenario.Override) (*source.Source, error) {
+	if len(names) == 1 && len(offsetFlags) == 0 {
+		encoding, done, err := a.headendOptions()
+		if err != nil {
+			return nil, err
+		}
+		defer done()
+		return source.Open(ctx, names[0], source.Options{Overrides: overrides, Headend: encoding, Checking: true})
+	}
+	if len(overrides) > 0 {
+		return nil, overrides[0].Value.Errorf("%s is a setting of the head-end, and captures are already built", overrides[0].Name)
+	}
+	if len(names) > switchlist.MaxCaptures {
+		return nil, fmt.Errorf("there are %d captures; the limit is %d", len(names), switchlist.MaxCaptures)
+	}
+	offsets := make([]clock.Ticks, len(names))
+	for _, flag := range offsetFlags {
+		at := strings.LastIndex(flag, "=")
+		if at < 0 {
+			return nil, fmt.Errorf("--offset %s: write CAPTURE=TIME, as in ads.ts=120ms", flag)
+		}
+		i, err := whichCapture(names, flag[:at])
+		if err == nil {
+			offsets[i], err = switchlist.ParseOffset(flag[at+1:])
+		}
+		if err != nil {
+			return nil, fmt.Errorf("--offset %s: %w", flag, err)
+		}
+	}
+	return source.OpenCaptures(names, offsets)
+}
+
+// whichCapture finds a capture by its path, or by its name if no other has that.
+func whichCapture(paths []string, name string) (int, error) {
+	if i := slices.IndexFunc(paths, func(p string) bool { return filepath.Clean(p) == filepath.Clean(name) }); i >= 0 {
+		return i, nil
+	}
+	named := func(p string) bool { return filepath.Base(p) == name }
+	switch i := slices.IndexFunc(paths, named); {
+	case i < 0:
+		return 0, typed.Unknown("capture", name, paths)
+	case slices.ContainsFunc(paths[i+1:], named):
+		return 0, errors.New("several captures have that name; give its path")
+	default:
+		return i, nil
+	}
+}
+
+// Rules prints the checker's catalogue.
+func (a App) Rules(asJSON bool) error {
+	if !asJSON {
+		return check.WriteCatalogue(a.Stdout)
+	}
+	catalogue := struct {
+		Schema int           `json:"schema"`
+		Rules  []rule.Result `json:"rules"`
+	}{Schema: report.Schema}
+	for _, r := range rule.All() {
+		catalogue.Rules = append(catalogue.Rules, r.Entry())
+	}
+	return report.WriteJSON(a.Stdout, catalogue)
+}
