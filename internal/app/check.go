@@ -63,6 +63,9 @@ func (a App) Check(ctx context.Context, names []string, opts CheckOptions) error
 	if err != nil {
 		return err
 	}
+	for _, w := range found.Warnings {
+		a.warn(w)
+	}
 	found.Schema, found.Warnings = report.Schema, append(warnings, found.Warnings...)
 	if f := files[0].file; f != nil {
 		_ = found.WriteJUnit(f) // commit reports a failure

@@ -11,8 +11,8 @@ import (
 	"github.com/stb-sim/stb-sim/internal/codec"
 )
 
-// horizon is how long after the last old unit has left the buffers a path is
-// followed. By then the buffers hold what the new stream alone would give them.
+// horizon is how long before a Gap a path is judged, and how long after the last
+// old unit has left the buffers. They then hold what the new stream alone gives them.
 const horizon = clock.Second
 
 // A strain is the hardest moment for one limit along a path.
@@ -36,6 +36,7 @@ type walk struct {
 	buffers      [3]strain // TB, MB, and EB or B
 	stay, margin strain
 	doubt        string
+	since        clock.Ticks // before this, the buffers are only being filled
 }
 
 // follow feeds the walk a run of units, and reports whether their buffers are known.
@@ -46,15 +47,21 @@ func (w *walk) follow(run units) bool {
 	}
 	model, load := u.Sequence.Model, run[0].load[0]
 	w.doubt = cmp.Or(w.doubt, model.Unverified)
-	for _, u := range run {
-		w.decoder.Expect(int(u.load[1]-load), u.decode)
-		load = u.load[1]
+	for i, each := range run {
+		// What belongs to no unit, as after a lost packet, goes with the one before.
+		end := u.load[1]
+		if i+1 < len(run) {
+			end = run[i+1].load[0]
+		}
+		w.decoder.Expect(int(end-each.load[0]), each.decode)
 	}
-	load = run[0].load[0]
 	for _, p := range u.stream.between(run[0].first.number, u.last.number) {
 		bytes := max(min(p.load, u.load[1])-load, 0)
 		load += bytes
 		r := w.decoder.Arrive(model, p.sent, int(bytes))
+		if p.sent.To < w.since {
+			continue
+		}
 		if model.Rx > 0 {
 			w.buffers[0].note(u, p, int64(r.TB), tstd.TB)
 		}
@@ -76,7 +83,7 @@ func (p *point) checkBuffers(t track, gap clock.Span) Gap {
 	result := Gap{Kind: t.kind.String(), Length: (gap.To - gap.From).Milliseconds(), Buffers: []Buffer{}}
 	rules := [][]*rule.Rule{{rule.VideoOverflow, rule.VideoUnderflow}, {rule.AudioOverflow, rule.AudioUnderflow}}[t.kind]
 	for _, from := range t.from() {
-		before := walk{decoder: new(tstd.Decoder)}
+		before := walk{decoder: new(tstd.Decoder), since: from.silence().From - horizon}
 		known := before.follow(from.old)
 		for _, to := range t.to() {
 			if from != to && to.silence().To < from.silence().From {

@@ -110,7 +110,7 @@ func (c *carrier) checkSection(s *cue.Section, at rule.Place) {
 	m.Require(rule.CueSyntax, at, !s.PrivateIndicator, rule.Is("private_indicator", "1", "0"))
 	m.Require(rule.CueShortForm, at, !s.SectionSyntaxIndicator, rule.Is("section_syntax_indicator", "1", "0"))
 	label := c.owner.label(c.PID)
-	m.Require(rule.CueDeclared, at, label == cue.Stream(c.PID).Type, rule.Is("the cue PID's stream_type", fmt.Sprintf("%#02x", uint8(label)), "0x86"))
+	m.Require(rule.CueDeclared, at, label == cue.Stream(c.PID).Type, rule.Is("the cue PID's stream_type", either(label == 0, "no longer in the PMT", fmt.Sprintf("%#02x", uint8(label))), "0x86"))
 
 	isSplice := command == cue.TypeSpliceNull || command == cue.TypeSpliceSchedule || command == cue.TypeSpliceInsert
 	const splices = "splice_null, splice_schedule or splice_insert"

@@ -95,18 +95,20 @@ func (s *stream) cuts(near, distance clock.Ticks) (all []*cut) {
 
 // locate cuts a stream near an instant: where the stream shows evidence of it
 // within one distance, or else at an intra picture within another, or else at
-// the nearest unit.
+// the nearest unit that is shown after all before it.
 func (s *stream) locate(near, forEvidence, forIntra clock.Ticks) (*cut, bool) {
 	rank := func(c *cut) int {
 		switch distance := (c.at - near).Abs(); {
 		case c.evidence > noEvidence && distance <= forEvidence:
-			return 2 + int(c.evidence)
+			return 3 + int(c.evidence)
 		case len(c.next) > 0 && c.next[0].Intra && distance <= forIntra:
+			return 3
+		case distance > c.some().lasts*4:
+			return 0
+		case len(c.old) == 0 || len(c.next) == 0 || c.old.lastShown().due < c.next.firstShown().due:
 			return 2
-		case distance <= c.some().lasts*4:
-			return 1
 		}
-		return 0
+		return 1
 	}
 	all := s.cuts(near, reach)
 	if len(all) == 0 {
@@ -150,7 +152,8 @@ func (p *point) cuts(yield func(*cut) bool) {
 	}
 }
 
-// agreed returns the middle time of the signs in streams of one kind, if there are any.
+// agreed returns the time of the signs in streams of one kind, if there are any:
+// for video the middle one, and for audio the nearest to the video.
 func (p *point) agreed(kind codec.Kind) (clock.Ticks, bool) {
 	var times []clock.Ticks
 	for _, s := range p.signs {
@@ -158,19 +161,23 @@ func (p *point) agreed(kind codec.Kind) (clock.Ticks, bool) {
 			times = append(times, s.span.From)
 		}
 	}
-	if len(times) == 0 {
+	switch {
+	case len(times) == 0:
 		return 0, false
+	case kind == codec.Audio:
+		return slices.MinFunc(times, func(a, b clock.Ticks) int { return cmp.Compare((a - p.span.From).Abs(), (b - p.span.From).Abs()) }), true
 	}
 	return median(times), true
 }
 
 // snap moves a time that was typed to the Primary Channel's nearest intra picture.
 func (p *point) snap() {
+	const halfGOP = 255 * clock.Millisecond
 	if !slices.ContainsFunc(p.signs, func(s sighting) bool { return s.by == ByName }) {
 		return
 	}
 	for _, s := range p.primary.of(codec.Video) {
-		if c, ok := s.locate(p.span.From, 0, reach/4); ok {
+		if c, ok := s.locate(p.span.From, 0, halfGOP); ok {
 			p.span = instant(c.at)
 		}
 	}
@@ -190,23 +197,33 @@ func (p *point) cutAtGap() {
 		return s.locate(p.span.From, reach, s.units.last().lasts*3/2)
 	})
 	if at, ok := p.agreed(codec.Audio); ok {
-		p.cutTracks(codec.Audio, func(_ *service, s *stream) (*cut, bool) { return s.locate(at, reach, 0) })
+		p.cutTracks(codec.Audio, func(in *service, s *stream) (*cut, bool) { return s.locate(at+p.lag(in), reach*2/3, 0) })
 		return
 	}
 	// With no sign in the sound, its Gap may be on either side of the nearest frame.
 	video := p.tracks
 	for _, side := range []clock.Ticks{0, -1, 1, 0} {
 		p.tracks = slices.Clone(video)
-		p.cutTracks(codec.Audio, func(_ *service, s *stream) (*cut, bool) {
+		p.cutTracks(codec.Audio, func(in *service, s *stream) (*cut, bool) {
 			if len(s.units) == 0 {
 				return nil, false
 			}
-			return s.locate(p.span.From+halfUp+side*s.units.last().lasts/2, 0, 0)
+			return s.locate(p.span.From+p.lag(in)+halfUp+side*s.units.last().lasts/2, 0, 0)
 		})
 		if len(p.tracks) == len(video) || p.tracks[len(video)].gap().Len() >= minGap {
 			return
 		}
 	}
+}
+
+// lag returns how much later than the others a service's pictures are cut.
+func (p *point) lag(in *service) clock.Ticks {
+	for c := range p.cuts {
+		if c.service == in && c.codec.Kind == codec.Video && c.some().stamped {
+			return c.at - p.span.From
+		}
+	}
+	return 0
 }
 
 // halfUp settles which audio frame is nearest to a picture that lies midway.

@@ -187,5 +187,7 @@ func (c *carrier) settle(e *event) {
 			return
 		}
 	}
-	m.Skip(fmt.Sprintf("the picture that %v names is not in %s", e, m.Name), "", rule.CuePrecedes)
+	if !m.covers(instant(e.time)) {
+		m.Skip(fmt.Sprintf("the picture that %v names is not in %s", e, m.Name), "", rule.CuePrecedes)
+	}
 }

@@ -16,8 +16,7 @@ const vicinity = clock.Second
 
 // judge cuts the streams of a point, and applies every rule that holds there.
 func (c *checker) judge(p *point) {
-	p.gather()
-	if p.filled {
+	if p.gather(); p.filled {
 		p.cutAtFiller()
 	} else {
 		p.cutAtGap()
@@ -25,7 +24,12 @@ func (c *checker) judge(p *point) {
 	if !p.stands() {
 		return
 	}
-	p.result = Point{Time: p.span.From.Milliseconds()}
+	if i := slices.IndexFunc(p.services, p.blind); i >= 0 {
+		p.warnf("the switch point near %v was not checked: it is too near an end of %s", p.span.From, p.services[i].mux.Name)
+		p.excuse()
+		return
+	}
+	p.result = Point{Time: p.tracks[0].cuts[0].at.Milliseconds()}
 	switches := len(p.services) > 1
 	switch {
 	case p.filled:
@@ -83,12 +87,10 @@ func (p *point) stands() bool {
 		present[c.service] = true
 	}
 	for _, s := range p.signs {
-		present[s.service] = present[s.service] || s.destination && s.service.mux.covers(p.span)
+		present[s.service] = present[s.service] || s.destination
 	}
 	p.services = slices.DeleteFunc(p.services, func(s *service) bool { return !present[s] })
 	switch {
-	case slices.ContainsFunc(p.services, func(s *service) bool { return !s.mux.covers(p.span) }):
-		return false
 	case p.sightedBy(ByName):
 		return slices.Contains(p.services, p.primary) && from && to
 	case p.filled:
@@ -97,9 +99,33 @@ func (p *point) stands() bool {
 	return from && to && (len(p.services) > 1 || p.sightedBy(ByCriteria, ByCue, ByCountdown))
 }
 
-// covers reports whether a multiplex was on the air until the end of a span.
+// covers reports whether a multiplex was on the air throughout a span.
 func (m *multiplex) covers(span clock.Span) bool {
 	return m.Offset < span.From && span.To < m.sent.From
+}
+
+// blind reports whether a capture begins or ends so near the point that a stream
+// which starts or stops there cannot be told from one that is cut off.
+func (p *point) blind(in *service) bool {
+	around := clock.Span{From: p.span.From - reach, To: p.span.To + reach}
+	return !in.mux.covers(around) || slices.ContainsFunc(in.streams, func(s *stream) bool {
+		return s.began != nil && !s.began.resumes && s.began.due > around.From ||
+			len(s.units) > 0 && in.mux.due == clock.Never && !s.units.last().rests && s.units.last().due < around.To
+	})
+}
+
+// excuse notes the streams that start or stop for the point, as Insertion Channels do.
+func (p *point) excuse() {
+	for _, in := range p.services {
+		in.judged = new(p.span.To)
+		for _, s := range in.streams {
+			for _, u := range s.units {
+				if (u.resumes || u.rests) && p.span.From-reach < u.due && u.due < p.span.To+reach && (p.filled || len(p.services) > 1) {
+					u.switched, in.insertion = true, in != p.primary
+				}
+			}
+		}
+	}
 }
 
 // checkDestinations finds the services that a box may go to, and that lack a stream.
@@ -165,15 +191,7 @@ func (p *point) opens() bool {
 
 // close notes what later points need to know of this one, and reports it.
 func (p *point) close(switches bool) {
-	for c := range p.cuts {
-		for _, run := range []units{c.old, c.filler, c.next} {
-			for _, u := range run {
-				if (u.resumes || u.rests) && p.span.From-reach < u.due && u.due < p.span.To+reach && p.result.Level != nil {
-					u.switched, c.service.insertion = true, c.service != p.primary
-				}
-			}
-		}
-	}
+	p.excuse()
 	opens := p.opens()
 	for c := range p.cuts {
 		if c.entered = nil; opens && len(c.filler) > 0 && len(c.next) > 0 {
@@ -181,7 +199,7 @@ func (p *point) close(switches bool) {
 		}
 	}
 	for _, s := range p.services {
-		s.judged, s.opened, s.switched = new(p.span.To), nil, s.switched || switches
+		s.opened, s.switched = nil, s.switched || switches
 		if opens {
 			s.opened = new(p.span.From)
 		}

@@ -111,7 +111,8 @@ func (p *point) checkAlignment(points map[*service]*unit) {
 		}
 	}
 	if len(all) == 0 {
-		p.result.Switch = [2]clock.Ticks{p.span.From, p.span.From}
+		at := p.tracks[0].cuts[0].some().first.sent.From
+		p.result.Switch = [2]clock.Ticks{at, at}
 		p.result.Shown = [2]clock.Span{p.span, p.span}
 		return
 	}

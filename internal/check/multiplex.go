@@ -31,6 +31,7 @@ type multiplex struct {
 	signals  []*signals
 	// signalled is set once cues, marks or criteria have been seen.
 	signalled bool
+	stuffed   bool // it has null packets
 	heldBack  []sighting
 }
 
@@ -74,6 +75,7 @@ func (m *multiplex) readUntil(until clock.Ticks) error {
 		if errors.Is(err, io.EOF) {
 			m.due = clock.Never
 			for _, s := range m.streams {
+				s.notice(m.sent.From)
 				s.flush()
 			}
 			return nil
@@ -100,6 +102,7 @@ func (m *multiplex) write(p *ts.Packet) {
 		return
 	}
 	if id == ts.NullPID {
+		m.stuffed = true
 		return
 	}
 	on := m.pid(id)
@@ -163,7 +166,10 @@ func (m *multiplex) count(on *pid, p *ts.Packet) ts.Order {
 	case order == ts.AfterLoss:
 		m.interrupt()
 		m.Fail(rule.Continuity, m.here(p.PID()), rule.Is("continuity_counter", fmt.Sprint(p.Counter()), fmt.Sprint((on.counter+1)&0x0F)))
-	case on.repeats > 1:
+	case on.repeats == 2 && on.sections != nil:
+		// Some multiplexers never step a table's counter. Nothing is lost by it.
+		m.warnf("PID %v of %s repeats one table without stepping continuity_counter; a strict analyser counts that under ETSI TR 101 290, 1.4", p.PID(), m.Name)
+	case on.repeats > 1 && on.sections == nil:
 		m.Fail(rule.Continuity, m.here(p.PID()), rule.Is("the packet", fmt.Sprintf("sent %d times", on.repeats+1), "at most 2"))
 	}
 	on.counter = p.Counter()

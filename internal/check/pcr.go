@@ -96,8 +96,9 @@ func (c *programClock) measureAccuracy() {
 	for _, e := range errors {
 		sizes = append(sizes, math.Abs(e-middle))
 	}
-	// Three in four lie within a twentieth of a packet, as jitter leaves them.
-	if slices.Sort(sizes); spacing <= 0 || sizes[len(sizes)*3/4] > spacing/20 {
+	// At a constant rate three in four lie within a twentieth of a packet. With no
+	// null packets to vouch for it, the rest have to be near too.
+	if slices.Sort(sizes); spacing <= 0 || sizes[len(sizes)*3/4] > spacing/20 || !c.mux.stuffed && sizes[len(sizes)-1] > spacing/20 {
 		c.constant = false
 		c.mux.Skip(c.mux.Name+" is not at a constant rate, so its packets do not tell the time", "", rule.PCRAccuracy)
 		return

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
@@ -24,6 +25,7 @@ type presence struct {
 	lastPayload     clock.Ticks
 	lastStamp       *clock.Ticks
 	resting, woken  bool
+	began           *unit // its first
 	rested          *unit // the last before it fell idle
 	lulls           []*lull
 }
@@ -82,6 +84,7 @@ func (s *stream) resume(u *unit) {
 			}
 		}
 	}
+	s.began = cmp.Or(s.began, u)
 	s.woken, s.hidden, s.rested = false, false, nil
 }
 
@@ -114,8 +117,9 @@ func (s *stream) finish() {
 		s.expectPayload()
 	}
 	if !s.finished && s.lastStamp != nil {
-		s.expect(rule.PTSInterval, "a PTS", *s.lastStamp, maxStampInterval)
-		m.timed(rule.PTSInterval)
+		if m.timed(rule.PTSInterval); s.resting {
+			s.expect(rule.PTSInterval, "a PTS", *s.lastStamp, maxStampInterval)
+		}
 	}
 	if s.heard {
 		m.timed(rule.PIDPresent)

@@ -109,14 +109,20 @@ func (r *Report) add(p Point) {
 	}
 }
 
+func (c *checker) warnf(format string, args ...any) {
+	if w := fmt.Sprintf(format, args...); !slices.Contains(c.report.Warnings, w) {
+		c.report.Warnings = append(c.report.Warnings, w)
+	}
+}
+
 func (c *checker) conclude() *Report {
 	r := &c.report
-	r.Points, r.Warnings = append([]Point{}, r.Points...), []string{}
+	r.Points = append([]Point{}, r.Points...)
 	for _, m := range c.muxes {
 		r.Multiplexes = append(r.Multiplexes, Checked{m.Name, m.number + 1, m.Offset.Milliseconds(), (m.sent.To - m.Offset).Milliseconds()})
 	}
 	if r.points > len(r.Points) {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("all %d switch points were checked, and the first %d are listed", r.points, len(r.Points)))
+		c.warnf("all %d switch points were checked, and the first %d are listed", r.points, len(r.Points))
 	}
 	why := "no switch point was found"
 	if r.points > 0 {
@@ -127,7 +133,7 @@ func (c *checker) conclude() *Report {
 			c.SkipWholly(why, each)
 		}
 	}
-	r.Findings, r.Rules = c.Findings(), c.Results()
+	r.Findings, r.Rules, r.Warnings = c.Findings(), c.Results(), append(r.Warnings, c.Doubts()...)
 
 	errors := len(slices.DeleteFunc(slices.Clone(r.Findings), func(f rule.Finding) bool { return f.Severity != rule.Shall }))
 	counts := fmt.Sprintf("%s and %s", plural(errors, "error"), plural(len(r.Findings)-errors, "warning"))

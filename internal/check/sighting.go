@@ -83,7 +83,7 @@ func (s *stream) search(before clock.Ticks) {
 		}
 		if end := instant(old.shown().To); u.marked {
 			s.sight(sighting{by: ByCountdown, span: end, units: rest[:1], edge: u.rests})
-		} else if u.rests || u.EndsSequence && len(rest) > 1 {
+		} else if u.rests || u.EndsSequence && len(rest) > 1 && sameBase(u.pes.base, rest[1].pes.base) {
 			s.sight(sighting{by: ByGap, span: end, units: rest[:1], edge: u.rests})
 		}
 		if u.Intra && !u.second && (s.searched.filler == nil || u.Offset > s.searched.filler.Offset) {

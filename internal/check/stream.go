@@ -149,6 +149,7 @@ func (s *stream) add(split codec.Unit) {
 	if last, u.endPES = holding(u.end() - 1); u.pes == nil || last == len(s.packets) || u.Headless || !s.time(u) {
 		return
 	}
+	u.pes.last, u.endPES.last = u.Offset, u.Offset
 	u.first, u.last, u.Data = s.packets[first], s.packets[last], bytes.Clone(u.Data)
 	u.load = [2]int64{u.first.load - (u.first.end - u.Offset), u.last.load - (u.last.end - u.end())}
 	if u.opensPES() {

@@ -28,9 +28,10 @@ type syntax struct {
 }
 
 const (
-	doubtSHRAP = "SCTE 215-1's definition of a SHRAP is unverified"
-	doubtFPP   = "SCTE 128-1's definition of an FPP is unverified"
-	doubtAAC   = "SCTE 193-1's definition of a random access point is unverified"
+	doubtSHRAP  = "SCTE 215-1's definition of a SHRAP is unverified"
+	doubtFPP    = "SCTE 128-1's definition of an FPP is unverified"
+	doubtParity = "SCTE 172's rule on field parity is unverified"
+	doubtAAC    = "SCTE 193-1's definition of a random access point is unverified"
 
 	mpeg2Start = codec.SequenceHeader | codec.SequenceExtension
 	srap       = codec.Delimiter | codec.SPS | codec.VUI | codec.PPS
@@ -49,13 +50,14 @@ var syntaxes = map[codec.ID]syntax{
 		afterFiller: entry{codings: []string{"IDR"}},
 		afterGap:    entry{codings: []string{"IDR"}, headers: srap, opening: codec.Delimiter},
 		predicted:   "P", alternative: "B",
-		parityDoubt: "SCTE 172's rule on field parity is unverified",
+		parityDoubt: doubtParity,
 	},
 	"hevc": {
 		filler:      entry{codings: []string{"IDR"}, headers: shrap, doubt: doubtSHRAP},
 		afterFiller: entry{codings: []string{"IDR"}},
 		afterGap:    entry{codings: []string{"IDR", "CRA", "BLA"}, headers: shrap, opening: codec.Delimiter, doubt: doubtSHRAP},
 		predicted:   "TRAIL_N",
+		parityDoubt: doubtParity,
 	},
 }
 

@@ -30,7 +30,8 @@ type pes struct {
 	base           clock.Base
 	clocked        bool
 	sincePCR       clock.Ticks
-	claimed        bool // its time stamps belong to a unit
+	last           int64 // the offset of the last unit with bytes in it
+	claimed        bool  // its time stamps belong to a unit
 }
 
 // whole reports whether all that PES_packet_length promises has come.
@@ -63,8 +64,10 @@ type unit struct {
 
 func (u *unit) end() int64     { return u.Offset + int64(len(u.Data)) }
 func (u *unit) opensPES() bool { return u.Offset == u.pes.from }
+
+// closesPES allows stuffing after the end of a sequence.
 func (u *unit) closesPES() bool {
-	return (u.end() == u.endPES.to || u.EndsSequence) && u.endPES.whole()
+	return (u.end() == u.endPES.to || u.EndsSequence && u.endPES.last == u.Offset) && u.endPES.whole()
 }
 
 func (u *unit) at(p packet) rule.Place {

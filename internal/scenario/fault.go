@@ -58,7 +58,7 @@ var FaultKinds = []FaultKind{
 	{LoudFiller, "Filler is a tone, not silence", "8.4", 0, 0, 0},
 	{OpenGOP, "Each ad begins with an open GOP", "8.8 to 8.10 or 9.4.3 to 9.4.5", 0, 0, 0},
 	// 18 ms is no whole number of pictures or audio frames at any rate.
-	{TimeStamps, "The ads' time stamps are this much too late", "8.2 or 9.4.3 to 9.4.11", 18 * ms, ms, 50 * ms},
+	{TimeStamps, "The ads' time stamps are this much too late", "8.4 or 9.4.3 to 9.4.11", 18 * ms, ms, 50 * ms},
 	{ParameterSets, "The ads declare another aspect ratio", "8.4 or 9.4.3 to 9.4.5", 0, 0, 0},
 	{FieldParity, "The ads have their bottom field first", "8.4.1 to 8.4.3 or 9.4.2 and 9.4.3", 0, 0, 0},
 	{NoSequenceEnd, "MPEG-2 has no sequence_end_code at a switch", "8.8 or 9.4.3", 0, 0, 0},

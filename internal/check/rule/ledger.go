@@ -199,6 +199,16 @@ func (l *Ledger) Findings() []Finding {
 	return findings
 }
 
+// Doubts describes what would be findings, but for an unverified figure.
+func (l *Ledger) Doubts() (doubts []string) {
+	for _, r := range All() {
+		if a := l.accounts[r]; a != nil && a.doubted != "" {
+			doubts = append(doubts, fmt.Sprintf("%s may be broken: %s", r.ID, a.doubted))
+		}
+	}
+	return doubts
+}
+
 // Results gives every rule its outcome.
 func (l *Ledger) Results() (results []Result) {
 	for _, r := range All() {

@@ -75,7 +75,7 @@ var (
 	VideoEntry      = level1.shall("video-entry", gapVideo, "The first packet after the Gap opens a PES packet and a random access point")
 	VideoClosed     = level1.shall("video-closed-gop", gapVideo.only("mpeg2"), "The first GOP after the Gap is closed")
 	VideoParameters = level1.shall("video-parameters", gapVideo, "The sequence's parameters are kept, apart from its width")
-	VideoParity     = level1.shall("video-parity", gapVideo.only("mpeg2", "avc"), "Field parity is kept")
+	VideoParity     = level1.shall("video-parity", gapVideo, "Field parity is kept")
 	VideoPriorFlag  = level1.shall("video-prior-flag", gapVideo.only("avc", "hevc"), "no_output_of_prior_pics_flag is 0 after the Gap")
 	VideoNextStamps = level1.shall("video-first-stamps", gapVideo, "The first DTS and the first PTS are the same in all streams")
 	VideoRunsOn     = level1.shall("video-runs-on", gapVideo, "PTS and DTS run on across the Gap")
