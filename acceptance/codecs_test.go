@@ -73,6 +73,7 @@ func wantFrameExact(t *testing.T, level int, video, audio string, surround bool,
 	t.Helper()
 	channels := map[bool]string{false: "stereo", true: "5.1"}[surround]
 	dir := build(t, t.TempDir(), small(t, level, 31-level), append(settings, "video.codec="+video, "audio.codec="+audio, "audio.channels="+channels)...)
+	checked(t, dir).wantClean(t, 2)
 	e := expect(t, dir, level, video, audio, surround)
 	e.check(t, dir)
 	r := run(t, dir, "--pick", "ad2", "--set", "device.tune=500ms")

@@ -212,6 +212,7 @@ func TestAnySettingsAreConditioned(t *testing.T) {
 		rf := 30 + random.IntN(2)*(1-level)
 		t.Run(fmt.Sprint(level, rf, settings), func(t *testing.T) {
 			dir := build(t, t.TempDir(), small(t, level, rf), settings...)
+			checked(t, dir, "--set", "device.tune=10ms").wantClean(t, 2)
 			e.check(t, dir)
 			verdict := []string{"masked", "seamless"}[level]
 			run(t, dir, "--set", fmt.Sprintf("device.tune=%vs", e.window-0.003)).wantStory(t, "ad1 "+verdict+", back "+verdict)

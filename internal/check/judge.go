@@ -117,7 +117,9 @@ func (p *point) blind(in *service) bool {
 // excuse notes the streams that start or stop for the point, as Insertion Channels do.
 func (p *point) excuse() {
 	for _, in := range p.services {
-		in.judged = new(p.span.To)
+		if in.judged = new(p.span.To); slices.ContainsFunc(in.streams, func(s *stream) bool { return s.services()[0] == in && s.spans(p.span) }) {
+			continue // only part of it stopped, which is a fault
+		}
 		for _, s := range in.streams {
 			for _, u := range s.units {
 				if (u.resumes || u.rests) && p.span.From-reach < u.due && u.due < p.span.To+reach && (p.filled || len(p.services) > 1) {
@@ -126,6 +128,16 @@ func (p *point) excuse() {
 			}
 		}
 	}
+}
+
+// spans reports whether a stream runs from well before a span until its end, and on.
+func (s *stream) spans(span clock.Span) bool {
+	i := slices.IndexFunc(s.units, func(u *unit) bool { return u.due > span.From-reach })
+	if i <= 0 || s.units[i].resumes {
+		return false
+	}
+	last := s.stretchFrom(i).last()
+	return last.due > span.To+reach || !last.rests && last.last.sent.To > s.mux.sent.From-dryTime
 }
 
 // checkDestinations finds the services that a box may go to, and that lack a stream.

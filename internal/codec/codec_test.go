@@ -134,8 +134,11 @@ func FuzzSplitters(f *testing.F) {
 		if c == nil || c.NewSplitter() == nil {
 			return
 		}
-		end := int64(0)
+		end, examine := int64(0), c.NewExaminer(c.Labels[0].Type)
 		for _, u := range split(c, data, func() int { return int(chunk) + 1 }) {
+			if f := examine(u); f.Lasts < 0 || f.DiscardsPrior > f.Slices {
+				t.Fatalf("%+v", f)
+			}
 			if u.Offset < end || len(u.Data) == 0 || !bytes.HasPrefix(data[u.Offset:], u.Data) {
 				t.Fatalf("the unit said to be at %d is not", u.Offset)
 			}
