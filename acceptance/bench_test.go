@@ -1,9 +1,11 @@
 package acceptance
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -74,4 +76,38 @@ func BenchmarkHeadlessHD(b *testing.B) {
 	b.ReportMetric(ours, "run-MB")
 	b.ReportMetric(long, "tenfold-MB")
 	b.ReportMetric(peer, "ffmpeg-MB")
+}
+
+// BenchmarkCheck times check on a 256-QAM multiplex that is full of video, with a
+// break at each level every 30 s, beside tsreport following the buffers of one program.
+func BenchmarkCheck(b *testing.B) {
+	dir, clip := b.TempDir(), filepath.Join(b.TempDir(), "noise.mkv")
+	tool(b, "ffmpeg", "-f", "lavfi", "-i", "testsrc2=s=720x480:r=30000/1001:d=3,noise=alls=12:allf=t", "-f", "lavfi", "-i", "sine=d=3", "-c:v", "ffv1", clip)
+	channel := fmt.Sprintf("  - {media: %q", clip)
+	ads := fmt.Sprintf("duration: 5s, ads: [{name: ad1, media: %q}, {name: ad2, media: %[1]q}]", clip)
+	build(b, dir, writeFile(b, "full.yaml", fmt.Appendf(nil, "duration: 30s\nchannels:\n%s, breaks: [{at: 5s, level: 1, %s}, {at: 15s, level: 0, %[2]s}]}\n%s",
+		channel, ads, strings.Repeat(channel+"}\n", 6))))
+	mux, long := filepath.Join(dir, "rf30.ts"), filepath.Join(dir, "long.ts")
+	tool(b, "sh", "-c", `for i in $(seq 10); do cat "$0"; done > "$1"`, mux, long)
+	measure := func(name string, args ...string) (seconds, megabytes float64) {
+		cmd, start := exec.Command(name, args...), time.Now()
+		if out := execute(b, cmd); out.status > 1 || out.status == 1 && name != binary { // check finds the joins in the long file
+			b.Fatal(out.stderr)
+		}
+		return time.Since(start).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
+	}
+	var short, tenfold, peer, shortMB, tenfoldMB float64
+	for b.Loop() {
+		var took [3]float64
+		took[0], shortMB = measure(binary, "check", mux)
+		took[1], tenfoldMB = measure(binary, "check", long)
+		took[2], _ = measure("tsreport", "-buffering", long)
+		short, tenfold, peer = short+took[0], tenfold+took[1], peer+took[2]
+	}
+	length := 30.4 * float64(b.N)
+	b.ReportMetric(length/short, "short-x-real-time")
+	b.ReportMetric(10*length/tenfold, "tenfold-x-real-time")
+	b.ReportMetric(10*length/peer, "tsreport-x-real-time")
+	b.ReportMetric(shortMB, "short-MB")
+	b.ReportMetric(tenfoldMB, "tenfold-MB")
 }

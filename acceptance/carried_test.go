@@ -69,7 +69,7 @@ func TestCarriedAudioIsSwitchedFrameExactly(t *testing.T) {
 				t.Fatal(err)
 			}
 			plant := build(t, t.TempDir(), scenario)
-			checked(t, plant).wantClean(t, 2)
+			checked(t, plant).wantClean(t, 4)
 			r := run(t, plant)
 			r.wantStory(t, "spot seamless, back seamless, spot masked, back masked")
 			if r.wantUnharmed(t); r.Audio.Checked != c.checked {

@@ -124,6 +124,7 @@ func TestAVCFeedsAreMatched(t *testing.T) {
 			t.Run(fmt.Sprint(name, " ", level), func(t *testing.T) {
 				file := cued(t, network(t, options...), sent{5, cue.New(leaving(1, 60, 115))})
 				dir := build(t, t.TempDir(), captureScenario(t, file, "", aBreak))
+				checked(t, dir).wantClean(t, 2)
 				mux, source := filepath.Join(dir, "rf30.ts"), pictures(t, file, networkVideo)
 				r := run(t, dir)
 				r.wantStory(t, []string{"ad1 masked, back masked", "ad1 seamless, back seamless"}[level])

@@ -90,6 +90,9 @@ func (a App) openWires(ctx context.Context, names, offsetFlags []string, overrid
 		defer done()
 		return source.Open(ctx, names[0], source.Options{Overrides: overrides, Headend: encoding, Checking: true})
 	}
+	if len(names) == 1 {
+		return nil, errors.New("--offset is for two or more captures; a switch list gives its own, and a plant has none")
+	}
 	if len(overrides) > 0 {
 		return nil, overrides[0].Value.Errorf("%s is a setting of the head-end, and captures are already built", overrides[0].Name)
 	}

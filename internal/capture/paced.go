@@ -99,6 +99,9 @@ func (m *Paced) extend() bool {
 		m.end = m.start
 		stc, found = m.search()
 	}
+	if found && m.span.To == 0 {
+		m.foresee(stc)
+	}
 	count := clock.Ticks(m.end - m.start)
 	length := count * m.spacing
 	if step := stc.Sub(m.last); found && m.anchored && step > 0 && step <= m.ref.maxStep(&m.window[m.end-1]) {
@@ -107,6 +110,16 @@ func (m *Paced) extend() bool {
 	m.span = clock.Span{From: m.span.To, To: m.span.To + length}
 	m.last, m.anchored = stc, found
 	return count > 0
+}
+
+// foresee gives the packets before the first reference the spacing of those after it.
+func (m *Paced) foresee(first clock.STC) {
+	start, end := m.start, m.end
+	m.start, m.last, m.anchored = end, first, true
+	if stc, found := m.search(); found && stc.Sub(first) > 0 && stc.Sub(first) <= m.ref.maxStep(&m.window[m.end-1]) {
+		m.spacing = stc.Sub(first) / clock.Ticks(m.end-m.start)
+	}
+	m.start, m.end, m.anchored = start, end, false
 }
 
 // search moves end past the next packet with a reference, or as far as it may.

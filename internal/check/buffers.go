@@ -114,13 +114,13 @@ func (p *point) checkWalk(w walk, kind codec.Kind, path Path, overflow, underflo
 	on := fmt.Sprintf("on the path from PID %v to PID %v", path.From, path.To)
 	for i, s := range w.buffers {
 		if s.seen {
-			p.Doubt(w.doubt, overflow, s.at, s.headroom() >= 0,
+			p.doubtInTime(w.doubt, overflow, s.at, s.headroom() >= 0,
 				rule.Is(fmt.Sprintf("the fill of buffer %s %s", bufferNames[kind][i], on), fmt.Sprint(s.used, " bytes"), fmt.Sprint("at most ", s.limit, " bytes")))
 		}
 	}
-	p.Doubt(w.doubt, overflow, w.stay.at, w.stay.headroom() >= -int64(stampTick),
+	p.doubtInTime(w.doubt, overflow, w.stay.at, w.stay.headroom() >= -int64(stampTick),
 		rule.Is("the time that data waits in the buffers "+on, clock.Ticks(w.stay.used).String(), atMost(clock.Ticks(w.stay.limit))))
-	p.Doubt(w.doubt, underflow, w.margin.at, w.margin.headroom() >= -int64(stampTick),
+	p.doubtInTime(w.doubt, underflow, w.margin.at, w.margin.headroom() >= -int64(stampTick),
 		rule.Is("an access unit "+on, fmt.Sprintf("whole %v after its decoding time", clock.Ticks(w.margin.used)), "it whole by then, or the buffer underflows"))
 }
 

@@ -69,7 +69,7 @@ func (p *point) checkChangeOut(old units) {
 		if p.result.Level == nil || p.filled {
 			gap = 0
 		}
-		p.Doubt(last.delayDoubt(), rule.ChangeOutDelay, last.finish(), want-delaySlack <= stay && stay <= want+gap+delaySlack,
+		p.doubtInTime(last.delayDoubt(), rule.ChangeOutDelay, last.finish(), want-delaySlack <= stay && stay <= want+gap+delaySlack,
 			rule.Is("the time that the last byte before the Out Point waits", stay.String(), want.String()+either(gap > 0, ", and at most the Gap more", "")))
 	}
 }
@@ -91,7 +91,7 @@ func (p *point) checkChangeIn(next units, announced []announcement) {
 	headers := codec.Delimiter | codec.SPS | codec.PPS | codec.BufferingPeriod | codec.PictureTiming
 	p.checkEntry(rule.ChangeEntry, entry{codings: []string{"IDR"}, headers: headers, opening: codec.Delimiter}, first, "the In Point")
 	if delay := first.decode - first.first.sent.From; first.RemovalDelay > 0 {
-		p.Require(rule.ChangeInDelay, first.start(), (delay-first.RemovalDelay).Abs() <= delaySlack,
+		p.requireInTime(rule.ChangeInDelay, first.start(), (delay-first.RemovalDelay).Abs() <= delaySlack,
 			rule.Is("the decoding delay after the In Point", delay.String(), "its initial_cpb_removal_delay, "+first.RemovalDelay.String()))
 	}
 }

@@ -43,8 +43,11 @@ func (p *point) cutPictures(s *stream, own map[*stream]clock.Span) (*cut, bool) 
 	if mine, found := s.locate(span.From, fillerSlack, fillerSlack/4); sighted && found && (!ok || mine.evidence >= c.evidence) {
 		c, ok = mine, true
 	}
-	if !ok || len(c.next) == 0 {
-		return c, ok
+	if !ok {
+		return s.startIn(p.span)
+	}
+	if len(c.next) == 0 {
+		return c, true
 	}
 	// The programme may end with a GOP that is as short as Filler's.
 	if first := c.next.gop(); sighted && c.evidence == noEvidence && !p.look(first)[0].black() && len(first) < len(c.next) && p.look(c.next[len(first):].gop())[0].black() {
@@ -67,6 +70,15 @@ func (p *point) cutPictures(s *stream, own map[*stream]clock.Span) (*cut, bool) 
 	}
 	c.filler, c.next = c.next[:end], c.next[end:]
 	return c, true
+}
+
+// startIn finds a stream that is idle as the others' Filler begins, and starts without any.
+func (s *stream) startIn(filler clock.Span) (*cut, bool) {
+	all := s.cuts((filler.From+filler.To)/2, filler.Len()/2+fillerSlack)
+	if i := slices.IndexFunc(all, func(c *cut) bool { return len(c.old) == 0 }); i >= 0 {
+		return all[i], true
+	}
+	return nil, false
 }
 
 // blackRun returns how many of the units are black, if few enough to be Filler.
@@ -93,27 +105,39 @@ func (p *point) cutSound() {
 			pictures[c.service] = c.filler.shown()
 		}
 	}
-	// Where one stream shows how its frames were rounded, that holds for all.
-	rounding := [2]clock.Ticks{halfUp, halfUp}
-	for _, in := range slices.Backward(p.services) {
+	// Where one stream shows how its frames were rounded, that holds for all that
+	// have their frames at the same times.
+	var roundings [2][]clock.Ticks
+	for _, in := range p.services {
 		for _, s := range in.of(codec.Audio) {
 			for end, at := range [2]clock.Ticks{pictures[in].From, pictures[in].To} {
 				if c, ok := s.locate(at, fillerSlack, 0); ok && c.evidence > noEvidence && (c.at-at).Abs() < c.some().lasts {
-					rounding[end] = c.at - at
+					roundings[end] = append(roundings[end], c.at-at)
 				}
 			}
 		}
 	}
+	edge := func(s *stream, end int, at clock.Ticks) (*cut, bool) {
+		for _, by := range roundings[end] {
+			if c, ok := s.locate(at+by, fillerSlack, 0); ok && (c.at-at-by).Abs() < clock.Millisecond {
+				return c, true
+			}
+		}
+		return s.locate(at+halfUp, fillerSlack, 0)
+	}
 	p.cutTracks(codec.Audio, func(in *service, s *stream) (*cut, bool) {
 		span, ok := pictures[in]
 		if !ok {
-			return s.locate(p.span.From, fillerSlack, 0)
+			span = instant(p.span.From)
 		}
-		c, ok := s.locate(span.From+rounding[0], fillerSlack, 0)
+		c, ok := edge(s, 0, span.From)
 		if !ok {
-			return nil, false
+			return s.startIn(p.span)
 		}
-		end, found := s.locate(span.To+rounding[1], fillerSlack, 0)
+		if span.Len() == 0 {
+			return c, true
+		}
+		end, found := edge(s, 1, span.To)
 		n := len(c.next)
 		if found && len(end.next) > 0 {
 			n = max(slices.Index(c.next, end.next[0]), 0)

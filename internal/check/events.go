@@ -26,15 +26,21 @@ type event struct {
 	out    bool
 	insert bool // by splice_insert(), and not by a segment or a duration
 	// pts is nil where a duration implies the time.
-	pts   *clock.STC
-	time  clock.Ticks
-	base  clock.Base  // that the time was read by
-	heard rule.Place  // when this time was first named
-	was   clock.Ticks // the time that it replaced, if any
+	pts     *clock.STC
+	time    clock.Ticks
+	base    clock.Base  // that the time was read by
+	heard   rule.Place  // when this time was first named
+	skipped bool        // the capture lacks some of the time since then
+	was     clock.Ticks // the time that it replaced, if any
 }
 
 func (e *event) String() string {
 	return fmt.Sprintf("the %s cue of event %d", either(e.out, "out", "return"), e.id)
+}
+
+// repeats reports whether two cues name one time.
+func (e *event) repeats(o *event) bool {
+	return (e.time-o.time).Abs() <= cueSlack || (e.time-o.time).Abs() < reach && (e.pts == nil && o.pts == nil || e.pts != nil && o.pts != nil && *e.pts == *o.pts)
 }
 
 // An announcement is a stream_type_change() (ITU-T J.286, 5.3.1.2).
@@ -107,13 +113,13 @@ func (c *carrier) hear(h heard) {
 func (c *carrier) add(e event) {
 	for _, on := range c.owner.carriers {
 		i := slices.IndexFunc(on.events, func(o *event) bool {
-			return o.id == e.id && o.out == e.out && o.insert == e.insert && (o.time > e.heard.Time || (o.time-e.time).Abs() <= cueSlack)
+			return o.id == e.id && o.out == e.out && o.insert == e.insert && (o.time > e.heard.Time || e.repeats(o))
 		})
 		if i < 0 {
 			continue
 		}
 		known := on.events[i]
-		if (known.time - e.time).Abs() <= cueSlack {
+		if e.repeats(known) {
 			return
 		}
 		if e.insert && (on != c || known.was != 0 && (known.was-e.time).Abs() <= cueSlack) {
@@ -176,7 +182,7 @@ func (c *carrier) settle(e *event) {
 	}
 	if e.out && e.time-m.Offset < minNotice {
 		m.Skip(fmt.Sprintf("%s begins less than %v before the splice at %v", m.Name, minNotice, e.time), "", rule.CueNotice)
-	} else if notice := e.time - e.heard.Time; e.out {
+	} else if notice := e.time - e.heard.Time; e.out && !e.skipped {
 		m.Require(rule.CueNotice, e.heard, notice >= minNotice, rule.Is("the notice that "+e.String()+" gives", notice.String(), atLeast(minNotice)))
 	}
 	for _, s := range c.owner.of(codec.Video) {

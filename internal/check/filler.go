@@ -16,7 +16,7 @@ func (p *point) checkPictures(c *cut) {
 	words := syntaxes[c.filler[0].codec.ID]
 	for rest := c.filler; len(rest) > 0; rest = rest[len(rest.gop()):] {
 		for i, shade := range p.look(rest.gop()) {
-			if at := rest[i].start(); p.Require(rule.FillerDecodes, at, shade.decoded, rule.Is("a picture of Filler", "undecodable", "sound "+c.codec.Name)) {
+			if at := rest[i].start(); p.Require(rule.FillerDecodes, at, shade.decoded, rule.Is("a picture of Filler", "undecodable", "valid "+c.codec.Name)) {
 				p.Require(rule.FillerBlack, at, shade.black(), rule.Is("a picture of Filler", shade.String(), "black"))
 			}
 		}
@@ -27,7 +27,7 @@ func (p *point) checkPictures(c *cut) {
 			rule.Is(subject, "of type "+u.Coding, "type "+want))
 		if u.Intra {
 			p.checkHeaders(rule.FillerHeaders, words.filler, u, subject)
-			p.Require(rule.FillerPCR, u.start(), u.pes.sincePCR <= maxPCRLead,
+			p.requireInTime(rule.FillerPCR, u.start(), u.pes.sincePCR <= maxPCRLead,
 				rule.Is("the time from the last PCR to "+subject, u.pes.sincePCR.String(), atMost(maxPCRLead)))
 		}
 	}
@@ -66,7 +66,7 @@ func (p *point) checkSound(c *cut) {
 		// A decoder that has just tuned in can do nothing before a random access point.
 		heard := c.filler[max(slices.IndexFunc(c.filler, func(u *unit) bool { return u.RandomAccess }), 0):]
 		for i, peak := range hear(heard) {
-			if at := heard[i].start(); p.Require(rule.FillerDecodes, at, peak.silent() || peak.loud(), rule.Is("a frame of Filler", "undecodable", "sound "+c.codec.Name)) {
+			if at := heard[i].start(); p.Require(rule.FillerDecodes, at, peak.silent() || peak.loud(), rule.Is("a frame of Filler", "undecodable", "valid "+c.codec.Name)) {
 				p.Require(rule.FillerSilent, at, peak.silent(), rule.Is("the peak of a frame of Filler", peak.String(), "silence"))
 			}
 		}

@@ -22,10 +22,16 @@ func (c *checker) judge(p *point) {
 		p.cutAtGap()
 	}
 	if !p.stands() {
+		p.checkStrays()
 		return
 	}
 	if i := slices.IndexFunc(p.services, p.blind); i >= 0 {
 		p.warnf("the switch point near %v was not checked: it is too near an end of %s", p.span.From, p.services[i].mux.Name)
+		p.excuse()
+		return
+	}
+	if i := slices.IndexFunc(p.services, p.interrupted); i >= 0 {
+		p.warnf("the switch point near %v was not checked: %s has lost packets there", p.span.From, p.services[i].mux.Name)
 		p.excuse()
 		return
 	}
@@ -35,7 +41,7 @@ func (c *checker) judge(p *point) {
 	case p.filled:
 		p.result.Level = new(signalling.Level0)
 		p.checkLevel0()
-	case switches:
+	case switches, p.sightedBy(ByName):
 		p.result.Level = new(signalling.Level1)
 		p.checkLevel1()
 	}
@@ -44,6 +50,10 @@ func (c *checker) judge(p *point) {
 	}
 	p.checkSplices()
 	p.checkChange()
+	if p.filled && (p.primary == nil || !switches && len(p.muxes) > 1) {
+		p.warnf("the Filler at %v in %s has no %s beside it; are the multiplexes and their offsets right?",
+			p.span.From, p.services[0].mux.Name, either(p.primary == nil, "Primary Channel", "ads"))
+	}
 	p.close(switches)
 }
 
@@ -97,47 +107,6 @@ func (p *point) stands() bool {
 		return from || to
 	}
 	return from && to && (len(p.services) > 1 || p.sightedBy(ByCriteria, ByCue, ByCountdown))
-}
-
-// covers reports whether a multiplex was on the air throughout a span.
-func (m *multiplex) covers(span clock.Span) bool {
-	return m.Offset < span.From && span.To < m.sent.From
-}
-
-// blind reports whether a capture begins or ends so near the point that a stream
-// which starts or stops there cannot be told from one that is cut off.
-func (p *point) blind(in *service) bool {
-	around := clock.Span{From: p.span.From - reach, To: p.span.To + reach}
-	return !in.mux.covers(around) || slices.ContainsFunc(in.streams, func(s *stream) bool {
-		return s.began != nil && !s.began.resumes && s.began.due > around.From ||
-			len(s.units) > 0 && in.mux.due == clock.Never && !s.units.last().rests && s.units.last().due < around.To
-	})
-}
-
-// excuse notes the streams that start or stop for the point, as Insertion Channels do.
-func (p *point) excuse() {
-	for _, in := range p.services {
-		if in.judged = new(p.span.To); slices.ContainsFunc(in.streams, func(s *stream) bool { return s.services()[0] == in && s.spans(p.span) }) {
-			continue // only part of it stopped, which is a fault
-		}
-		for _, s := range in.streams {
-			for _, u := range s.units {
-				if (u.resumes || u.rests) && p.span.From-reach < u.due && u.due < p.span.To+reach && (p.filled || len(p.services) > 1) {
-					u.switched, in.insertion = true, in != p.primary
-				}
-			}
-		}
-	}
-}
-
-// spans reports whether a stream runs from well before a span until its end, and on.
-func (s *stream) spans(span clock.Span) bool {
-	i := slices.IndexFunc(s.units, func(u *unit) bool { return u.due > span.From-reach })
-	if i <= 0 || s.units[i].resumes {
-		return false
-	}
-	last := s.stretchFrom(i).last()
-	return last.due > span.To+reach || !last.rests && last.last.sent.To > s.mux.sent.From-dryTime
 }
 
 // checkDestinations finds the services that a box may go to, and that lack a stream.

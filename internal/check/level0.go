@@ -37,6 +37,9 @@ func (p *point) checkLevel0() {
 	}
 	p.checkMismatch()
 	p.checkAlignment(points)
+	if p.primary == nil {
+		p.Skip("the Primary Channel is not among the multiplexes", "", rule.PrimaryFiller)
+	}
 	if len(p.services) > 1 {
 		p.checkDestinations(rule.WholeService)
 	} else {
@@ -51,8 +54,10 @@ func (p *point) checkPresent(c *cut) bool {
 		r = rule.PrimaryFiller
 	}
 	// Sound is cut by its service's pictures, so it is not blamed for their lack.
-	if len(c.filler) == 0 && c.codec.Kind == codec.Audio && len(c.service.of(codec.Video)) > 0 {
-		return false
+	for pictures := range p.cuts {
+		if c.codec.Kind == codec.Audio && pictures.codec.Kind == codec.Video && pictures.service == c.service && len(pictures.filler) == 0 {
+			return false
+		}
 	}
 	return p.Require(r, c.some().start(), len(c.filler) > 0, rule.Is(fmt.Sprintf("the %v at the switch point at %v", c.codec.Kind, p.span.From), "without Filler", "Filler"))
 }
@@ -100,6 +105,11 @@ func (p *point) alignmentPoints() map[*service]*unit {
 			points[c.service] = c.filler[0]
 		}
 	}
+	for c := range p.cuts {
+		if len(c.filler) == 0 {
+			delete(points, c.service) // it has no alignment point
+		}
+	}
 	return points
 }
 
@@ -123,7 +133,7 @@ func (p *point) checkAlignment(points map[*service]*unit) {
 		if latest == points[p.primary] {
 			odd, other = earliest, latest
 		}
-		p.Require(rule.FillerAligned, odd.start(), spread <= maxMisalignment,
+		p.requireInTime(rule.FillerAligned, odd.start(), spread <= maxMisalignment,
 			rule.Is("the time between this alignment point and that on "+other.stream.String(), spread.String(), atMost(maxMisalignment)))
 	}
 	// A box leaves once the unit that marks the last alignment point is whole.
@@ -158,7 +168,7 @@ func (p *point) checkTableRate(during clock.Span) {
 
 // checkDurations applies 8.5, 8.6 and 8.7 to one track.
 func (p *point) checkDurations(t track, points map[*service]*unit) {
-	filled := t.filled()
+	filled := t.where(func(c *cut) bool { return len(c.filler) > 0 && points[c.service] != nil })
 	sent := func(c *cut) clock.Ticks { return c.filler.last().last.sent.To - points[c.service].first.sent.From }
 	for i, c := range filled {
 		last, like := c.filler.last(), filled[0]
@@ -171,7 +181,7 @@ func (p *point) checkDurations(t track, points map[*service]*unit) {
 			continue
 		}
 		// Filler is sent in whole units, so durations are the same to within one.
-		p.Require(rule.FillerSent, last.finish(), (sent(c)-sent(like)).Abs() <= last.lasts,
+		p.requireInTime(rule.FillerSent, last.finish(), (sent(c)-sent(like)).Abs() <= last.lasts,
 			rule.Is(fmt.Sprintf("the transmission of %v Filler after the alignment point", t.kind), sent(c).String(), asOn(sent(like).String(), like)))
 		p.Require(rule.FillerShown, last.finish(), alike(c.filler.duration(), like.filler.duration()),
 			rule.Is(fmt.Sprintf("the presentation of %v Filler", t.kind), c.filler.duration().String(), asOn(like.filler.duration().String(), like)))
@@ -184,4 +194,4 @@ func (p *point) checkDurations(t track, points map[*service]*unit) {
 	}
 }
 
-func asOn(value string, c *cut) string { return value + ", as on " + c.stream.String() }
+func asOn(value string, c *cut) string { return value + ", as on " + c.String() }

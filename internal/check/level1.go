@@ -62,7 +62,7 @@ func (p *point) checkClocks() {
 				}
 				offset := apart(border(c).pes.base, border(like).pes.base)
 				p.Require(rule.SameClock, border(c).at(border(c).pes.first), offset.Abs() <= slack || c.clock == like.clock,
-					rule.Is(fmt.Sprintf("the offset of the clock on PID %v from that on PID %v", c.clock.pid, like.clock.pid), offset.String(), "the same program clock"))
+					rule.Is(fmt.Sprintf("the offset of the clock on PID %v from that on PID %v of %s", c.clock.pid, like.clock.pid, like.mux.Name), offset.String(), "the same program clock"))
 			}
 		}
 	}
@@ -126,8 +126,13 @@ func (p *point) checkGap(t track, gap clock.Span) {
 	if gap.To < gap.From {
 		measured = fmt.Sprintf("none (they overlap by %v)", gap.From-gap.To)
 	}
-	long := p.Require(rule.GapLength, closer.next[0].start(), gap.Len() >= minGap, rule.Is(
-		fmt.Sprintf("the time common to all %v Gaps, since packet %d on PID %v,", t.kind, opener.lastPacket().number, opener.pid), measured, atLeast(minGap)))
+	// Whatever the rate, the order of the packets shows when there is no Gap at all.
+	require := p.requireInTime
+	if closer.next[0].first.number <= opener.lastPacket().number {
+		require = p.Require
+	}
+	subject := fmt.Sprintf("the time common to all %v Gaps, from the last old packet (%d, on PID %v) to this first new one,", t.kind, opener.lastPacket().number, opener.pid)
+	long := require(rule.GapLength, closer.next[0].start(), gap.Len() >= minGap, rule.Is(subject, measured, atLeast(minGap)))
 
 	slices.Sort(ends)
 	usual := clock.Span{From: ends[(len(ends)-1)/2], To: median(starts)}
@@ -140,7 +145,7 @@ func (p *point) checkGap(t track, gap clock.Span) {
 			p.Pass(rule.GapEmpty)
 			continue
 		}
-		p.Fail(rule.GapEmpty, c.some().at(intruders[0]), rule.Is(
+		require(rule.GapEmpty, c.some().at(intruders[0]), false, rule.Is(
 			fmt.Sprintf("the number of packets with PES data in the other streams' Gap, from %v for %v,", usual.From, usual.Len()), fmt.Sprint(len(intruders)), "none"))
 	}
 }
@@ -161,7 +166,7 @@ func (p *point) checkSame(r *rule.Rule, cuts []*cut, subject string, of func(*cu
 		u, got := of(c)
 		switch inferred := !u.stamped || !like.stamped; {
 		case inferred && u.codec.Kind == codec.Video:
-			p.Skip("a picture next to the Gap on "+c.stream.String()+" has no time stamps", u.codec.ID, r)
+			p.Skip("a picture next to the Gap on "+c.String()+" has no time stamps", u.codec.ID, r)
 		default:
 			p.Require(r, u.start(), got == want || inferred && alike(got.Sub(want), 0),
 				rule.Is(subject, fmt.Sprintf("%s (%v off)", stamp(got), got.Sub(want)), asOn(stamp(want), cuts[0])))
@@ -200,6 +205,21 @@ func (p *point) checkAudioAtGap(t track) {
 		p.Doubt(accessDoubts[first.codec.ID], rule.AudioAccess, first.start(), first.RandomAccess, rule.Is("the first frame after the Gap", "no random access point", "one"))
 		for _, from := range t.from() {
 			p.checkCodec(from, c)
+		}
+	}
+}
+
+// checkStrays finds the ads that start or stop in the middle of their channel's content set.
+func (p *point) checkStrays() {
+	for _, sign := range p.signs {
+		in := sign.service
+		for _, o := range in.mux.listing(func(o *service) bool { return sign.edge && o != in && o.opened != nil && o.sharesCues(in) }) {
+			if u := sign.units[0]; o.through(sign.span) {
+				p.Fail(rule.SameService, u.start(), rule.Is(fmt.Sprintf("the %v of program %d", u.codec.Kind, in.program),
+					fmt.Sprintf("%s between switch points, %v after the one at %v", either(u.rests, "stopped", "started"), sign.span.From-*o.opened, *o.opened),
+					"all of a destination's streams from one switch point to the next"))
+				break
+			}
 		}
 	}
 }

@@ -33,6 +33,9 @@ type multiplex struct {
 	signalled bool
 	stuffed   bool // it has null packets
 	heldBack  []sighting
+	// outages are when tables were lost along with video or audio, which was last at lastLoss.
+	outages  []clock.Ticks
+	lastLoss clock.Ticks
 }
 
 // A pid is the continuity of one PID, and who reads it.
@@ -49,7 +52,7 @@ type pid struct {
 }
 
 func newMultiplex(c *checker, in Input) *multiplex {
-	m := &multiplex{checker: c, Input: in, due: in.Offset, number: -1, sent: clock.Span{From: in.Offset, To: in.Offset}}
+	m := &multiplex{checker: c, Input: in, due: in.Offset, number: -1, lastLoss: -clock.Never, sent: clock.Span{From: in.Offset, To: in.Offset}}
 	m.watchTables()
 	return m
 }
@@ -164,7 +167,11 @@ func (m *multiplex) count(on *pid, p *ts.Packet) ts.Order {
 	}
 	switch {
 	case order == ts.AfterLoss:
-		m.interrupt()
+		if m.interrupt(); on.sections != nil && m.sent.From-m.lastLoss < maxTableInterval {
+			m.outages = append(m.outages, m.sent.From)
+		} else if on.stream != nil {
+			m.lastLoss = m.sent.From
+		}
 		m.Fail(rule.Continuity, m.here(p.PID()), rule.Is("continuity_counter", fmt.Sprint(p.Counter()), fmt.Sprint((on.counter+1)&0x0F)))
 	case on.repeats == 2 && on.sections != nil:
 		// Some multiplexers never step a table's counter. Nothing is lost by it.
@@ -200,7 +207,7 @@ func (m *multiplex) forget(before clock.Ticks) {
 	for _, s := range m.streams {
 		s.forget(before)
 	}
-	m.tableTimes = m.tableTimes[firstFrom(m.tableTimes, before):]
+	m.tableTimes, m.outages = m.tableTimes[firstFrom(m.tableTimes, before):], m.outages[firstFrom(m.outages, before):]
 	m.heldBack = slices.DeleteFunc(m.heldBack, func(s sighting) bool { return s.span.To < before })
 }
 
@@ -222,23 +229,3 @@ func (m *multiplex) finish() {
 		s.finish()
 	}
 }
-
-// within applies a rule that limits the time since something last came.
-func (m *multiplex) within(r *rule.Rule, at rule.Place, what string, since, limit clock.Ticks) {
-	if waited := at.Time - since; m.timed(r) && waited > limit {
-		m.Fail(r, at, rule.Is("the time without "+what, waited.String(), atMost(limit)))
-	}
-}
-
-// timed notes that a rule of timing applies, and reports whether it can be checked.
-func (m *multiplex) timed(r *rule.Rule) bool {
-	if m.Untimed {
-		m.Skip(m.Name+" has no PCRs to time it by", "", r)
-	} else {
-		m.Pass(r)
-	}
-	return !m.Untimed
-}
-
-func atMost(limit clock.Ticks) string  { return "at most " + limit.String() }
-func atLeast(limit clock.Ticks) string { return "at least " + limit.String() }

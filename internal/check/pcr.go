@@ -67,12 +67,35 @@ func (c *programClock) take(stc clock.STC, discontinuity bool) {
 		}
 		if !sameBase(base, c.base) || discontinuity && apart(base, c.base).Abs() > clock.Millisecond {
 			c.measureAccuracy()
-			c.before, c.jump = new(c.base), &at
+			if c.before, c.jump = new(c.base), &at; !discontinuity {
+				c.skip(apart(base, c.base))
+			}
 		}
 	}
 	c.known, c.base, c.last, c.lastAt = true, base, stc, at.Time
 	if c.run = append(c.run, pcrSample{at, stc}); len(c.run) == pcrRun {
 		c.measureAccuracy()
+	}
+}
+
+// skip takes a jump that nothing signals as a stretch that the capture lacks, so
+// that all which was to come is due that much sooner.
+func (c *programClock) skip(by clock.Ticks) {
+	m := c.mux
+	if by < 0 || by > usualNotice {
+		return
+	}
+	for i, s := range m.sightings {
+		if s.by == ByCriteria && s.service.mux == m && s.service.signals != nil && s.service.signals.owner.clock == c && s.span.From > m.sent.From {
+			m.sightings[i].span = clock.Span{From: s.span.From - by, To: s.span.To - by}
+		}
+	}
+	for _, on := range m.carriers {
+		for _, e := range on.events {
+			if on.owner.clock == c && e.time > m.sent.From {
+				e.time, e.base, e.skipped = e.time-by, clock.BaseAt(e.base.STC(by), 0), true
+			}
+		}
 	}
 }
 

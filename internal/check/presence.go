@@ -6,6 +6,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/check/rule"
+	"github.com/stb-sim/stb-sim/internal/codec"
 )
 
 const (
@@ -52,7 +53,7 @@ func (s *stream) expectPayload() {
 func (s *stream) expectStamp() {
 	if s.lastStamp == nil {
 		s.lastStamp = new(clock.Ticks)
-	} else {
+	} else if still := s.codec.Kind == codec.Video && len(s.units) > 0 && s.units.last().lasts > maxStampInterval; !still {
 		s.expect(rule.PTSInterval, "a PTS", *s.lastStamp, maxStampInterval)
 	}
 	*s.lastStamp = s.mux.sent.From
@@ -90,10 +91,13 @@ func (s *stream) resume(u *unit) {
 
 // notice finds out whether the stream has fallen idle.
 func (s *stream) notice(now clock.Ticks) {
-	if s.resting || now-s.lastPayload <= maxStampInterval || len(s.units) > 0 && now < s.units.last().decode+dryTime {
+	if s.resting || now-s.lastPayload <= maxStampInterval {
 		return
 	}
 	if s.flush(); len(s.units) > 0 && !s.units.last().rests {
+		if last := s.units.last(); now < last.decode+last.lasts+dryTime {
+			return
+		}
 		s.rested = s.units.last()
 		s.rested.rests = true
 	}

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -101,7 +102,7 @@ type Path struct {
 }
 
 func (r *Report) add(p Point) {
-	if r.points++; len(p.Services) > 1 {
+	if r.points++; len(p.Services) > 1 && (p.Services[0].Primary || *p.Level == signalling.Level1) {
 		r.switches++
 	}
 	if p.Gaps = append([]Gap{}, p.Gaps...); len(r.Points) < maxPoints {
@@ -118,6 +119,7 @@ func (c *checker) warnf(format string, args ...any) {
 func (c *checker) conclude() *Report {
 	r := &c.report
 	r.Points = append([]Point{}, r.Points...)
+	slices.SortStableFunc(r.Points, func(a, b Point) int { return cmp.Compare(a.Time, b.Time) })
 	for _, m := range c.muxes {
 		r.Multiplexes = append(r.Multiplexes, Checked{m.Name, m.number + 1, m.Offset.Milliseconds(), (m.sent.To - m.Offset).Milliseconds()})
 	}
@@ -126,7 +128,7 @@ func (c *checker) conclude() *Report {
 	}
 	why := "no switch point was found"
 	if r.points > 0 {
-		why = "no switch point has a second service to switch to"
+		why = "no switch point has both a Primary Channel and an ad"
 	}
 	for _, each := range rule.All() {
 		if r.switches == 0 && each.Standard == rule.SCTE138 && c.Unused(each) && each != rule.SignalsIntact && each != rule.TriggerInTime {

@@ -56,7 +56,7 @@ func instant(at clock.Ticks) clock.Span { return clock.Span{From: at, To: at} }
 
 func (c *checker) sight(s sighting) {
 	known := func(o sighting) bool {
-		return o.by == s.by && o.service == s.service && o.destination == s.destination && s.units == nil && (o.span.From-s.span.From).Abs() <= cueSlack
+		return o.by == s.by && o.service == s.service && o.destination == s.destination && s.units == nil && (o.span.From-s.span.From).Abs() <= reach/4 && (s.cue == nil || o.cue.out == s.cue.out)
 	}
 	if len(c.sightings) < maxSightings && !slices.ContainsFunc(c.sightings, known) {
 		c.sightings = append(c.sightings, s)

@@ -76,11 +76,11 @@ func (p *point) checkInPoint(run units) {
 	p.Require(rule.InEntry, at, in.randomAccess, rule.Is("random_access_indicator at the In Point", "0", "1"))
 	// A stream that refreshes progressively opens with its headers and a P picture.
 	entered := first.RandomAccess || first.Opening == codec.SequenceHeader
-	p.Require(rule.InEntry, at, entered && (first.Closed || run.firstShown() == first), rule.Is("the stream after the In Point", "dependent on data before it", "no such need"))
+	p.Require(rule.InEntry, at, entered && (first.Closed || run.firstShown() == first), rule.Is("the stream after the In Point", "dependent on data before it", "that it decodes without any"))
 
 	if promised, ok := first.spliceDelay(in); ok {
 		delay := first.decode - in.sent.From
-		p.Doubt(first.delayDoubt(), rule.SpliceDelay, at, (delay-promised).Abs() <= delaySlack,
+		p.doubtInTime(first.delayDoubt(), rule.SpliceDelay, at, (delay-promised).Abs() <= delaySlack,
 			rule.Is("the decoding delay after the In Point", delay.String(), fmt.Sprintf("the %v of splice_type %d", promised, in.splice.Type)))
 	}
 }
@@ -111,7 +111,7 @@ func (p *point) checkSides(c *cut) {
 }
 
 // checkSpliceTime applies 4.3.2.3 with a cue's time. Only the stream that is
-// designated can meet it exactly: where SCTE 138 makes sound run on, that is the video.
+// designated can meet it exactly, and that is taken to be the video.
 func (p *point) checkSpliceTime(c *cut) {
 	i := slices.IndexFunc(p.signs, func(s sighting) bool {
 		return s.service == c.service && s.cue != nil && s.cue.pts != nil && (!p.filled || (s.span.From-p.span.From).Abs() < (s.span.From-p.span.To).Abs())
@@ -128,17 +128,17 @@ func (p *point) checkSpliceTime(c *cut) {
 	}
 	check := func(u *unit, subject string, late clock.Ticks, required string) {
 		slack := 2 * stampTick
-		if c.codec.Kind == codec.Audio && p.result.Level != nil {
+		if c.codec.Kind == codec.Audio {
 			slack, required = u.lasts, "less than a frame either way"
 		}
 		p.Require(rule.SpliceTime, u.start(), -slack <= late && late < u.lasts, rule.Is(subject, late.String(), required))
 	}
 	if len(c.old) > 0 {
 		u := c.old.lastShown()
-		check(u, "the time from the end of the old stream to the splice time", -offset(u)-u.lasts, "0 to "+u.lasts.String())
+		check(u, "the time from the end of the old stream to the splice time", -offset(u)-u.lasts, "0 or more, and less than "+u.lasts.String())
 	}
 	if len(c.after()) > 0 {
 		u := c.after().firstShown()
-		check(u, "the time from the splice time to the start of the new stream", offset(u), "0 to "+u.lasts.String())
+		check(u, "the time from the splice time to the start of the new stream", offset(u), "0 or more, and less than "+u.lasts.String())
 	}
 }

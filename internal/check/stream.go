@@ -41,6 +41,7 @@ type stream struct {
 	packets   []packet
 	pes       []*pes
 	units     units
+	unstamped *unit // the first after an idle time, until the next gives it a time
 	end, load int64
 
 	presence
@@ -146,7 +147,7 @@ func (s *stream) add(split codec.Unit) {
 	}
 	var first, last int
 	first, u.pes = holding(u.Offset)
-	if last, u.endPES = holding(u.end() - 1); u.pes == nil || last == len(s.packets) || u.Headless || !s.time(u) {
+	if last, u.endPES = holding(u.end() - 1); u.pes == nil || last == len(s.packets) || u.Headless || !u.pes.clocked {
 		return
 	}
 	u.pes.last, u.endPES.last = u.Offset, u.Offset
@@ -157,6 +158,21 @@ func (s *stream) add(split codec.Unit) {
 	}
 	u.marked = slices.ContainsFunc(s.packets[first:last+1], func(p packet) bool { return p.marked && p.payload && p.splice.Countdown == 0 })
 	s.mux.signalled = s.mux.signalled || u.marked
+	waiting := s.unstamped
+	if s.unstamped = nil; !s.time(u) {
+		if s.woken && !u.stamped && waiting == nil {
+			s.unstamped = u
+		}
+		return
+	}
+	if v := waiting; v != nil {
+		v.lasts, v.pts, v.dts, v.due, v.decode = u.lasts, u.dts, u.dts.Add(-u.lasts), u.decode, u.decode-u.lasts
+		if u.pts == u.dts && !u.Bidirectional {
+			v.pts, v.due = v.dts, v.decode
+		}
+		s.resume(v)
+		s.units = append(s.units, v)
+	}
 	s.resume(u)
 	s.units = append(s.units, u)
 }
@@ -169,7 +185,7 @@ func (s *stream) time(u *unit) bool {
 	}
 	u.stamped, u.pes.claimed = u.pes.Stamped && !u.pes.claimed, true
 	u.pts, u.dts, u.lasts = u.pes.PTS.STC(), u.pes.DTS.STC(), u.Facts.Lasts
-	if !u.pes.clocked || !u.stamped && before == nil {
+	if !u.stamped && before == nil {
 		return false
 	}
 	if before != nil {

@@ -82,7 +82,7 @@ func (p *point) checkEntry(r *rule.Rule, want entry, u *unit, after string) {
 
 func (p *point) checkHeaders(r *rule.Rule, want entry, u *unit, subject string) {
 	missing := want.headers &^ u.Headers
-	p.Doubt(want.doubt, r, u.start(), missing == 0, rule.Is(subject, "without its "+missing.String(), "its "+want.headers.String()))
+	p.Doubt(want.doubt, r, u.start(), missing == 0, rule.Is(subject, "without its "+missing.String(), either(missing&(missing-1) == 0, "one", "them")))
 }
 
 // checkParity requires the field after a join to be the opposite of the one before.

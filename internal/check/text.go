@@ -62,7 +62,8 @@ func (r *Report) WriteText(w io.Writer) error {
 	p.table(r.pointRows())
 	p.table(r.bufferRows())
 	for _, f := range r.Findings {
-		fmt.Fprintf(&p, "%s: %s, %s (%s)\n  %s\n\n", f.Severity, f.Standard, f.Clause, f.Rule, typed.Printable(f.Message))
+		heading := fmt.Sprintf("%s: %s, %s (%s)", f.Severity, f.Standard, f.Clause, f.Rule)
+		p.WriteString(heading + "\n  " + typed.Printable(f.Message) + "\n\n")
 	}
 	if p.WriteString(r.Summary + "\n"); r.switches == 0 {
 		p.WriteString("To name the services and times, give a switch list; \"stb-sim new switches\" prints one.\n")

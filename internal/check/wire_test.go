@@ -98,18 +98,18 @@ func (w *wire) flip(i int, code byte, after int, bits byte) {
 // flipParity inverts top_field_first in an MPEG-2 picture.
 func (w *wire) flipParity(i int) {
 	w.edit(i, func(pes []byte) {
-		picture := pes[bytes.Index(pes, []byte{0, 0, 1, 0}):]
+		_, picture, _ := bytes.Cut(pes, []byte{0, 0, 1, 0})
 		picture[bytes.Index(picture, []byte{0, 0, 1, 0xB5})+7] ^= 0x80
 	})
 }
 
-// lastShown returns the last picture in presentation order before a PID's first Out Point.
-func (w *wire) lastShown(pid ts.PID) int {
+// lastShown returns the last picture in presentation order before the programme's first Out Point.
+func (w *wire) lastShown() int {
 	pts := func(i int) int {
 		h, _, _ := ts.ParsePESHeader(w.packet(i).Payload())
 		return int(h.PTS)
 	}
-	out := w.out(pid)
+	out := w.out(video1)
 	return slices.MaxFunc([]int{w.unit(out, -2), w.unit(out, -1), w.unit(out, 0)}, func(a, b int) int { return pts(a) - pts(b) })
 }
 

@@ -78,3 +78,14 @@ func hasRecoveryPoint(nal []byte) (found bool) {
 	seiMessages(nal[1:], func(kind int, _ *bitReader) { found = found || kind == recoveryPoint })
 	return found
 }
+
+// declaredHRD returns the rate and the bytes of an SPS's last NAL HRD, or zeros.
+func declaredHRD(sps *h264.SPS) (ts.Bitrate, int) {
+	if sps.VUI == nil || sps.VUI.NalHRD == nil || len(sps.VUI.NalHRD.BitRateValueMinus1) == 0 {
+		return 0, 0
+	}
+	h := sps.VUI.NalHRD
+	last := len(h.BitRateValueMinus1) - 1
+	rate := (ts.Bitrate(h.BitRateValueMinus1[last]) + 1) << (6 + h.BitRateScale)
+	return min(rate, 1<<40), (int(h.CpbSizeValueMinus1[last]) + 1) << (1 + h.CpbSizeScale)
+}

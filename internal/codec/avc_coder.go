@@ -41,6 +41,9 @@ func (avcCoder) Plan(p VideoParams) (VideoPlan, error) {
 		}
 		peak := min(plan.Buffer.Rate, level.leak) / 1600 * 1600
 		plan.Buffer = Buffer{Size: min(int(peak/8), level.buffer) / 2048 * 2048, Rate: peak}
+		if sps := new(h264.SPS); sps.Unmarshal(findSPS([]byte(p.Like))) == nil {
+			plan.Declared = declaredBuffer(sps, plan.Buffer)
+		}
 		plan.MarksFiller = true
 		plan.steer()
 		// Stitchable keeps the parameter sets independent of the content.
@@ -55,6 +58,21 @@ func (avcCoder) Plan(p VideoParams) (VideoPlan, error) {
 		return plan, err
 	}
 	return VideoPlan{}, &ParamError{"video.format", fmt.Sprintf("AVC on cable stops at 60 frames a second; %s needs HEVC", p.Format.Name)}
+}
+
+// declaredBuffer narrows a buffer to a feed's HRD, and to a level below cable's.
+func declaredBuffer(sps *h264.SPS, usual Buffer) Buffer {
+	b := usual
+	if leak, low := map[uint8]ts.Bitrate{20: 2400 * ts.Kbps, 21: 4800 * ts.Kbps, 22: 4800 * ts.Kbps}[sps.LevelIdc]; low {
+		b = Buffer{Size: min(b.Size, int(leak/8)), Rate: min(b.Rate, leak)}
+	}
+	if rate, size := declaredHRD(sps); rate > 0 {
+		b = Buffer{Size: min(b.Size, size), Rate: min(b.Rate, rate*6/5)}
+	}
+	if b == usual {
+		return Buffer{}
+	}
+	return b
 }
 
 func avcTools(p VideoParams) (profile, params string, err error) {

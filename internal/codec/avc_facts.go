@@ -114,12 +114,8 @@ func (s *avcState) takeSPS(nal []byte) (ok bool) {
 	if t := vui.TimingInfo; t != nil {
 		q.Period = framePeriod(2*int(t.NumUnitsInTick), int(t.TimeScale))
 	}
-	var rate, buffer int
-	if h := vui.NalHRD; h != nil && len(h.BitRateValueMinus1) > 0 {
-		last := len(h.BitRateValueMinus1) - 1
-		rate, buffer = (int(h.BitRateValueMinus1[last])+1)<<(6+h.BitRateScale), (int(h.CpbSizeValueMinus1[last])+1)<<(1+h.CpbSizeScale)
-	}
-	q.Model = avcModel(sps.ProfileIdc, sps.LevelIdc, ts.Bitrate(min(rate, 1<<40)), buffer)
+	rate, buffer := declaredHRD(&sps)
+	q.Model = avcModel(sps.ProfileIdc, sps.LevelIdc, rate, buffer)
 	s.sps, s.sequence = sps, q
 	return true
 }

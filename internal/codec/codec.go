@@ -33,6 +33,9 @@ type Codec struct {
 	// HidesDamage is set if that decoder does not say when a picture was incomplete.
 	HidesDamage bool
 
+	// SyncFiller is set if every frame of Filler must be a random access point (SCTE 138, 8.4.9).
+	SyncFiller bool
+
 	StreamID ts.StreamID
 	// Labels are the ways in which a PMT may announce the codec. The first is
 	// the one that cable uses.

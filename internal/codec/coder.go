@@ -62,10 +62,12 @@ type Buffer struct {
 
 // A Plan says how to encode and carry one elementary stream.
 type Plan struct {
-	Encoder     string            // libav's name for it; empty if the stream is carried as it is
-	Options     map[string]string // libav's options for it
-	Bitrate     ts.Bitrate
-	Buffer      Buffer
+	Encoder string            // libav's name for it; empty if the stream is carried as it is
+	Options map[string]string // libav's options for it
+	Bitrate ts.Bitrate
+	Buffer  Buffer
+	// Declared, if not zero, is the tighter Buffer that a matched feed's own headers promise.
+	Declared    Buffer
 	Period      clock.Ticks // of one access unit
 	Descriptors ts.Descriptors
 	SpliceType  uint8 // for the adaptation field

@@ -8,7 +8,7 @@ import (
 )
 
 var dtsUHD = &Codec{
-	ID: "dts-uhd", Name: "DTS-UHD", Kind: Audio, StreamID: ts.PrivateStream1,
+	ID: "dts-uhd", Name: "DTS-UHD", Kind: Audio, SyncFiller: true, StreamID: ts.PrivateStream1,
 	Labels:   []Label{described(0x7F, 0x21)},
 	audio:    func() Splitter { return newAudioSplitter(&dtsUHDSyntax{hasAudio: true}) },
 	examiner: timedExaminer(Model{}),

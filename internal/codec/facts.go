@@ -92,7 +92,10 @@ func (h Header) String() string {
 	for ; h != 0; h &= h - 1 {
 		list = append(list, names[bits.TrailingZeros16(uint16(h))])
 	}
-	return strings.Join(list, ", ")
+	if n := len(list) - 1; n > 0 {
+		return strings.Join(list[:n], ", ") + " and " + list[n]
+	}
+	return strings.Join(list, "")
 }
 
 func (f *Facts) found(h Header) {

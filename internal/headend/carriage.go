@@ -113,7 +113,7 @@ func (c *casting) carry(r recipe, w *piece.Writer) error {
 	)
 	for i := range r.Count {
 		from, due := c.due(r.Footage, r.From+i)
-		if n++; from != playing || due != lastDue && due != lastDue+1 {
+		if n++; from != playing || due != lastDue && due != lastDue+1 || r.Filler && codec.Lookup(c.scenario.Audio.Codec).SyncFiller {
 			n = from.Entry(due)
 		}
 		playing, lastDue = from, due

@@ -21,7 +21,7 @@ import (
 const (
 	// revision changes whenever this package or a coder would make other bytes
 	// from the same recipe and plan.
-	revision = 4
+	revision = 5
 	// maxEncoders bounds memory: each holds several uncompressed pictures.
 	maxEncoders = 4
 )

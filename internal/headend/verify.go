@@ -15,12 +15,22 @@ import (
 // otherwise a warning.
 func (h *Headend) verify(ctx context.Context) error {
 	var group sync.WaitGroup
-	errs := make([]error, len(h.multiplexes))
+	errs, hurried := make([]error, len(h.multiplexes)), make([]bool, len(h.multiplexes))
 	for i, m := range h.multiplexes {
-		group.Go(func() { errs[i] = h.Open(m.rf).Verify(ctx) })
+		group.Go(func() {
+			if !m.swapBuffers() {
+				errs[i] = h.Open(m.rf).Verify(ctx)
+			} else if hurried[i] = h.Open(m.rf).Verify(ctx) != nil; hurried[i] {
+				m.swapBuffers()
+				errs[i] = h.Open(m.rf).Verify(ctx)
+			}
+		})
 	}
 	group.Wait()
 	for i, m := range h.multiplexes {
+		if hurried[i] {
+			h.warnf("the video on RF %d has to be sent faster than its capture's level or HRD allows, which breaks the T-STD; \"reencode: true\" avoids that", m.rf)
+		}
 		overrun := h.overrun(m)
 		if late, ok := errors.AsType[*mux.LateError](errs[i]); ok {
 			errs[i] = cmp.Or(h.blameCapture(m, late), overrun, h.blameFaults(m, late), h.scenario.Origin("video.bitrate").Errorf(
@@ -30,6 +40,17 @@ func (h *Headend) verify(ctx context.Context) error {
 		}
 	}
 	return cmp.Or(cmp.Or(errs...), h.checkOverflow())
+}
+
+// swapBuffers moves the tracks that match a capture to the buffers that it
+// declares, or back to their level's. It reports whether there are any.
+func (m *multiplex) swapBuffers() (swapped bool) {
+	for _, t := range m.tracks {
+		if t.plan.Declared.Rate > 0 {
+			t.plan.Buffer, t.plan.Declared, swapped = t.plan.Declared, t.plan.Buffer, true
+		}
+	}
+	return swapped
 }
 
 // blameCapture explains late data on a PID that carries a capture's own units.

@@ -108,6 +108,11 @@ func (w windows) border(u *mux.Unit, r run, i int) {
 		// Tools take a stream's length from its last time stamps in the file.
 		u.Release = max(u.Release, u.Due-w.track.plan.Buffer.Rate.Time(int64(2*u.Size))-w.video.Period)
 	}
+	// A stream that is sent far ahead must not then go 700 ms without a time
+	// stamp (ETSI TR 101 290, 2.5).
+	if isVideo && i >= r.Count-2 {
+		u.Release = max(u.Release, u.Due-450*clock.Millisecond-w.track.plan.Buffer.Rate.Time(int64(4*u.Size)))
+	}
 }
 
 // fill times unit i of Filler (SCTE 138, 8.4 and 8.5). No unit straddles the
