@@ -93,7 +93,7 @@ func TestKeyFiles(t *testing.T) {
 		"version: 2\nkeys: {1: KEY}":       "of version 1",
 		"keys: {1: KEY}\nKEY: 1":           ":2:",
 		"keys:\n\t1: KEY":                  "begins with a tab",
-		"# \xE9\nkeys: {1: KEY}":           "UTF-8",
+		"# \x81\nkeys: {1: KEY}":           "UTF-8",
 		"keys:\n  KEY: 1":                  "cw_index from 0 to 255",
 		"keys:\n  1: KEY0":                 "16 hex digits",
 		"keys:\n  1: [KEY]":                "16 hex digits",

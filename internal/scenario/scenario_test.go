@@ -56,7 +56,7 @@ func TestMistakesAreNamedAndPlaced(t *testing.T) {
 		ok + "duration: 3s":               `lab.yaml:3:1: mapping key "duration" already defined`,
 		ok + "---\ngap: 1ms":              "a second document begins here",
 		ok + "video:\n\twidth: 352":       "indent with spaces",
-		ok + "description: caf\xe9":       "lab.yaml:3:17: byte 0xE9 is not UTF-8",
+		ok + "description: caf\x81":       "lab.yaml:3:17: byte 0x81 is neither UTF-8 nor Windows-1252",
 		ok + "gap: *nowhere":              `no anchor named "nowhere"`,
 
 		"duration: 9s\nchannels: [{number: 2}, {}]":                                             "channel 2 is already on line 2",

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 )
 
@@ -34,7 +35,7 @@ func Read(name string, r io.Reader) (Node, error) {
 }
 
 // decode returns the text of a file as editors save it: UTF-8 or UTF-16, with
-// or without a byte-order mark, and with any line ending.
+// or without a byte-order mark, or Windows-1252, and with any line ending.
 func decode(name string, data []byte) (string, error) {
 	if len(data) > maxSize {
 		return "", Pos{File: name}.Errorf("the file is larger than the limit of %d MiB", maxSize>>20)
@@ -47,13 +48,14 @@ func decode(name string, data []byte) (string, error) {
 	}
 	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data))
 	text = strings.TrimSuffix(strings.TrimPrefix(text, "\uFEFF"), "\x1A")
+	text = fromWindows1252(text)
 	// Web pages indent with no-break spaces. Inside a file's name they must stay.
 	text = pastedSpace.ReplaceAllStringFunc(text, func(s string) string { return strings.ReplaceAll(s, "\u00A0", " ") })
 	at := Pos{name, 1, 1}
 	for i, r := range text {
 		switch {
 		case r == utf8.RuneError && !strings.HasPrefix(text[i:], string(utf8.RuneError)):
-			return "", at.Errorf("byte 0x%02X is not UTF-8; save the file as UTF-8", text[i])
+			return "", at.Errorf("byte 0x%02X is neither UTF-8 nor Windows-1252; save the file as UTF-8", text[i])
 		case r == '\n':
 			at.Line, at.Column = at.Line+1, 0
 		case r < ' ' && r != '\t':
@@ -62,6 +64,26 @@ func decode(name string, data []byte) (string, error) {
 		at.Column++
 	}
 	return text, nil
+}
+
+// fromWindows1252 decodes each line that is not UTF-8, since a file may have
+// been through two editors. It leaves the bytes that Windows-1252 does not use.
+func fromWindows1252(text string) string {
+	var b strings.Builder
+	for line := range strings.Lines(text) {
+		if utf8.ValidString(line) {
+			b.WriteString(line)
+			continue
+		}
+		for _, c := range []byte(line) {
+			if r := charmap.Windows1252.DecodeByte(c); r != utf8.RuneError {
+				b.WriteRune(r)
+			} else {
+				b.WriteByte(c)
+			}
+		}
+	}
+	return b.String()
 }
 
 var pastedSpace = regexp.MustCompile(`(?m)(^|[:,-])[ \x{A0}]*\x{A0}|\x{A0}+ *(#|$)`)
