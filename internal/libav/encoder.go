@@ -20,7 +20,8 @@ type Packet struct {
 // An Encoder turns frames into packets, which it passes on in coding order.
 type Encoder struct {
 	ctx    *astiav.CodecContext
-	frame  *Frame
+	frame  *Frame // the pattern of those in pool
+	pool   []*Frame
 	packet *astiav.Packet
 	emit   func(Packet) error
 	frames int
@@ -152,16 +153,33 @@ func (e *Encoder) EncodeSound(fill func(channels [][]float32) error) error {
 }
 
 func (e *Encoder) encode(as PictureType, fill func(*Frame) error) error {
-	if err := e.frame.writable(); err != nil {
+	f, err := e.idleFrame()
+	if err != nil {
 		return err
 	}
-	if err := fill(e.frame); err != nil {
+	if err := fill(f); err != nil {
 		return err
 	}
-	e.frame.av.SetPictureType(as)
-	e.frame.av.SetPts(int64(e.frames * e.step))
+	f.av.SetPictureType(as)
+	f.av.SetPts(int64(e.frames * e.step))
 	e.frames++
-	return e.send(e.frame.av)
+	return e.send(f.av)
+}
+
+// idleFrame returns a frame that the encoder does not hold. Taking frames in
+// turn spares the allocation and the copy of a picture for each one encoded.
+func (e *Encoder) idleFrame() (*Frame, error) {
+	for _, f := range e.pool {
+		if !f.shared() {
+			return f, nil
+		}
+	}
+	f := newFrame()
+	e.pool = append(e.pool, f)
+	if err := f.av.Ref(e.frame.av); err != nil {
+		return nil, err
+	}
+	return f, f.writable()
 }
 
 // Drain passes on the packets still held. The Encoder is then spent.
@@ -189,6 +207,9 @@ func (e *Encoder) send(f *astiav.Frame) error {
 func (e *Encoder) Free() {
 	e.ctx.Free()
 	e.frame.Free()
+	for _, f := range e.pool {
+		f.Free()
+	}
 	e.packet.Free()
 	trimHeap()
 }

@@ -205,7 +205,10 @@ func (f *Frame) Layout() string {
 	return C.GoString(&name[0])
 }
 
-// writable gives f its own copy of its data if an encoder still holds it.
+// shared reports whether something else, such as an encoder, holds f's data.
+func (f *Frame) shared() bool { return C.av_frame_is_writable(f.c()) == 0 }
+
+// writable gives f its own copy of its data if that is shared.
 func (f *Frame) writable() error {
 	if code := C.av_frame_make_writable(f.c()); code < 0 {
 		return astiav.Error(code)

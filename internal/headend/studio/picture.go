@@ -74,7 +74,9 @@ func (p *Painter) clear(c canvas) {
 func (p *Painter) captions(c canvas, frame int) {
 	const titleY, labelY, stripY, margin = 0.42, 0.25, 0.875, 0.09
 	middle, right := p.width/2, p.width-margin
-	c.write(p.title, middle+0.006, titleY+0.008, black, 0.45)
+	if c.component == 0 { // a shadow changes only brightness
+		c.write(p.title, middle+0.006, titleY+0.008, black, 0.45)
+	}
 	c.write(p.title, middle, titleY, white, 1)
 	c.box(middle-p.label.width/2-0.04, labelY-0.043, middle+p.label.width/2+0.04, labelY+0.043, 0.043, p.colours.accent, 1)
 	c.write(p.label, middle, labelY, p.colours.deep, 1)
@@ -101,10 +103,10 @@ var motifs = []func(p *Painter, c canvas, t float64){waves, bubbles, bars, orbit
 
 func waves(p *Painter, c canvas, t float64) {
 	c.disc(p.width*(0.8+0.06*math.Sin(t/2)), 0.22+0.04*math.Cos(t/2), 0.12, p.colours.accent, 0.35)
-	for i, paint := range []colour{p.colours.bright, p.colours.mid, p.colours.deep} {
-		n := float64(i)
+	for i, paint := range []colour{p.colours.bright, p.colours.deep} {
+		n := 2 * float64(i)
 		c.below(func(x float64) float64 {
-			return 0.62 + 0.08*n + 0.04*math.Sin((3+n)*x-(1+0.6*n)*t+2*n) + 0.015*math.Sin(7*x+1.3*t+n)
+			return 0.66 + 0.06*n + 0.04*math.Sin((3+n)*x-(1+0.6*n)*t+2*n) + 0.015*math.Sin(7*x+1.3*t+n)
 		}, paint, 0.55)
 	}
 }
