@@ -19,12 +19,6 @@ type Booking struct {
 	Opens, Closes Point
 }
 
-// An Offer is an addressable ad, who should get it, and where it is.
-type Offer struct {
-	Ad, Rule string
-	Place    Place
-}
-
 // book has the box take up the bookings that are still to come, one at a time.
 func (e *Engine) book(bookings []Booking) {
 	e.booking.Stop()
@@ -38,6 +32,7 @@ func (e *Engine) book(bookings []Booking) {
 		b.Closes.closes = b.Last
 		if set, next := e.set(slot, b.Opens), e.set(signalling.Slot{Break: slot.Break, Set: slot.Set + 1}, b.Closes); set != nil && next != nil {
 			set.announced, set.offers, set.closes = true, b.Offers, b.Closes
+			set.context.Number = b.Set + 1
 			e.arm(set, b.Opens)
 			e.arm(next, b.Closes)
 		}

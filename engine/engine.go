@@ -50,12 +50,6 @@ type Demux interface {
 	WatchCues(demux.Cues)
 }
 
-// A Decider is a Decision Engine. It is asked once for each content set, at
-// the switch point.
-type Decider interface {
-	Choose(candidates []decision.Candidate) decision.Choice
-}
-
 // A Channel is an entry of the box's channel map.
 type Channel struct {
 	Number  int
@@ -82,6 +76,10 @@ type Config struct {
 	Demux   Demux
 	Decider Decider
 	Levels  []Level // at which this box can switch
+	// VideoCodecs are those in which it can show an ad; nil for all.
+	VideoCodecs []demux.Codec
+	// Epoch is the wall clock's reading at virtual time 0.
+	Epoch   decision.Time
 	Trigger TriggerMode
 	Cues    CueRules
 	Disk    Disk // nil in a box with no stored ads
@@ -111,15 +109,14 @@ type Engine struct {
 	cues cueState
 	live liveState
 
-	stay     *stay          // on the disk
-	nextSlot *slotOnDisk    // a content set for which a stored ad has been chosen
-	shown    map[string]int // how often each stored ad has been begun
-	breaks   int            // how many cues have offered stored ads
+	stay     *stay       // on the disk
+	nextSlot *slotOnDisk // a content set for which a stored ad has been chosen
+	breaks   int         // how many cues have offered stored ads
 }
 
 // New returns an Engine that is not yet on a channel.
 func New(cfg Config) *Engine {
-	e := &Engine{cfg: cfg, shown: map[string]int{}}
+	e := &Engine{cfg: cfg}
 	e.cues.book = avail.NewBook(cfg.Cues.Breaks, e.settleCue)
 	return e
 }

@@ -85,7 +85,8 @@ func cuts(set uint8) (c signalling.Cuts) {
 }
 
 func criteria(level engine.Level, rf tuner.RF) signalling.Criteria {
-	return signalling.Criteria{Header: header(level, 0), Opens: cuts(0), Closes: cuts(1), Members: []signalling.Member{{
+	leads := [2]clock.Ticks{300 * ms, 300*ms - 250*ms*clock.Ticks(level)}
+	return signalling.Criteria{Header: header(level, 0), Leads: [2][2]clock.Ticks{leads, leads}, Opens: cuts(0), Closes: cuts(1), Members: []signalling.Member{{
 		Name: "ad", RF: rf, Program: 2, PCR: 0x41, Trigger: 0x3A,
 		Video: signalling.Component{Type: 0x02, PID: 0x41}, Audio: signalling.Component{Type: 0x81, PID: 0x44},
 	}}}

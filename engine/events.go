@@ -24,11 +24,25 @@ func (e Triggered) String() string {
 	return fmt.Sprintf("a Level %d switch point is at %v", e.Point.Level, e.Point.First())
 }
 
-// Decided is emitted once for each content set.
+// Decided is emitted once for each content set, and for each further stored ad in it.
 type Decided struct {
-	Break, Set int // Set counts from 1
-	Offered    []string
+	decision.Avail
+	Spot    int // from 0
+	Offered []string
 	decision.Choice
+	Home, To Place
+
+	// Begins is when the avail's first picture is due. Ends returns when it is
+	// over as last heard, which a later cue may change, or clock.Never.
+	Begins clock.Ticks
+	Ends   func() clock.Ticks
+	Point  Point // that opens a content set
+
+	// Candidates are what the Decision Engine was given, if it was Asked.
+	Asked      bool
+	Candidates []decision.Candidate
+	// TooLate is set if the box can no longer switch, whatever was chosen.
+	TooLate bool
 }
 
 func (e Decided) String() string {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/internal/avail"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 )
 
@@ -26,6 +27,7 @@ type contentSet struct {
 	slot      signalling.Slot
 	announced bool // by criteria or a booking
 	offers    []Offer
+	context   avail.Context
 	// opens and closes are the points at its two ends, without their switch times.
 	opens, closes Point
 	heard         clock.Ticks
@@ -85,8 +87,9 @@ func (e *Engine) hearCriteria(c signalling.Criteria) {
 		return
 	}
 	set.announced, set.offers, set.closes = true, nil, closes
+	set.context = avail.Context{Number: int(c.Set) + 1, Segmentation: int(c.Segmentation), UPID: c.UPID}
 	for _, m := range c.Members {
-		set.offers = append(set.offers, Offer{m.Name, m.Rule, e.locate(m)})
+		set.offers = append(set.offers, e.offer(m))
 	}
 	e.await(set)
 	e.armByCues()

@@ -6,6 +6,7 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/internal/avail"
 )
 
 // A stay is one time on the disk, which may fill several slots back to back.
@@ -58,15 +59,14 @@ func offset(at [2]clock.Ticks) clock.Ticks {
 func (e *Engine) fill(slot *slotOnDisk, cut clock.Ticks, u Unit, from Place, limit string) {
 	e.stay.slotOnDisk, e.stay.spent = slot, false
 	if slot.cue != nil {
-		slot.cue.Take(fmt.Sprintf("the box left for %s, on its disk, %s", slot.ad, offBy(cut, slot.start(), u.Lasts, limit)))
+		slot.cue.Take(fmt.Sprintf("the box left for %s, on its disk, %s", slot.first.Ad, offBy(cut, slot.start(), u.Lasts, limit)))
 	}
-	e.play(slot.ad, cut, from, max((slot.start()-cut).Count(u.Lasts), 0))
+	e.play(slot.first.Ad, cut, from, max((slot.start()-cut).Count(u.Lasts), 0))
 }
 
 func (e *Engine) play(ad string, cut clock.Ticks, from Place, skipped int) {
 	s, now := e.stay, e.cfg.Clock.Now()
 	s.played, s.found = append(s.played, ad), false
-	e.shown[ad]++
 	s.spot = e.cfg.Disk.Play(ad, cut, func() {
 		s.found = true
 		e.cfg.Log.Emit(Connected{demux.Video, now})
@@ -112,7 +112,7 @@ func (e *Engine) readPicture(u Unit) (live bool) {
 		end = s.spot.To
 	}
 	for b := e.breakBy(min(next, end-u.Lasts)); b != nil; b = e.breakBy(min(next, end-u.Lasts)) {
-		b.Pass("the box was already away, for " + s.ad)
+		b.Pass("the box was already away, for " + s.first.Ad)
 	}
 	canReturn := u.Due+half >= end && (u.RandomAccess || !s.moves[demux.Video])
 	if canReturn || next+half >= end {
@@ -134,10 +134,10 @@ func (e *Engine) readPicture(u Unit) (live bool) {
 // nextSpot follows an ad that has ended with another, if there is room.
 func (e *Engine) nextSpot(end, slack clock.Ticks) {
 	s := e.stay
-	if s.spent = end-s.spot.To+slack < minSpot || len(e.storedAds(s.played)) == 0; s.spent {
+	if s.spent = end-s.spot.To+slack < avail.MinSpot; s.spent {
 		return
 	}
-	choice := e.chooseStored(s.slotOnDisk)
+	choice := e.chooseStored(s.slotOnDisk, s.spot.To-s.start())
 	if s.spent = choice.Ad == decision.Default; !s.spent {
 		e.play(choice.Ad, s.spot.To, e.cfg.Disk.Place(), 0)
 	}

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -10,9 +9,6 @@ import (
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/internal/avail"
 )
-
-// minSpot is the least time left in a break for which another ad is begun.
-const minSpot = clock.Second
 
 // A Disk holds stored ads (SCTE 138, 8.12.1), in the Primary Channel's format.
 type Disk interface {
@@ -34,7 +30,7 @@ type Disk interface {
 type slotOnDisk struct {
 	out, in [2]clock.Ticks // as in avail.Break
 	cue     *avail.Break   // if one announced it
-	ad      string         // the first ad, if it has been chosen
+	first   Decided
 	played  []string
 }
 
@@ -46,17 +42,6 @@ func (s *slotOnDisk) ends() [2]clock.Ticks {
 		return s.cue.In
 	}
 	return s.in
-}
-
-// storedAds returns the stored ads that the box can switch to, except some,
-// those that it has shown least first.
-func (e *Engine) storedAds(except []string) []decision.Candidate {
-	if e.cfg.Disk == nil || !slices.Contains(e.cfg.Levels, Level0) {
-		return nil
-	}
-	ads := slices.DeleteFunc(slices.Clone(e.cfg.Disk.Ads()), func(c decision.Candidate) bool { return slices.Contains(except, c.Ad) })
-	slices.SortStableFunc(ads, func(a, b decision.Candidate) int { return cmp.Compare(e.shown[a.Ad], e.shown[b.Ad]) })
-	return ads
 }
 
 // slotBy returns a slot that starts by an instant, with its first ad chosen, or
@@ -73,19 +58,19 @@ func (e *Engine) slotBy(instant clock.Ticks) *slotOnDisk {
 			b.Pass("it is unexpected: the box is away for " + e.ad + ", and no content set opens there")
 		case e.cfg.Disk == nil:
 			b.Pass("no content set opens there, and the box has no stored ad; --ad gives it one")
-		case len(e.storedAds(nil)) == 0:
+		case !slices.Contains(e.cfg.Levels, Level0):
 			b.Pass("a stored ad needs a Level 0 Switch, which this box cannot make")
 		case b.End()-b.Start() < e.live.period:
 			b.Pass("its break is shorter than a picture")
-		case b.Late != "" && b.End()-instant < minSpot:
+		case b.Late != "" && b.End()-instant < avail.MinSpot:
 			b.Pass("too little of the break was left")
 		default:
 			e.breaks++
-			choice := e.chooseStored(s)
-			if s.ad = choice.Ad; s.ad != decision.Default {
+			s.first = Decided{Avail: e.avail(e.breaks, 1, b.Start(), b.Context), Home: e.home, Begins: b.Start(), Ends: b.End}
+			if s.first = e.chooseStored(s, 0); s.first.Ad != decision.Default {
 				return s
 			}
-			b.Pass("the Decision Engine chose the default: " + choice.Reason)
+			b.Pass("the Decision Engine chose the default: " + s.first.Reason)
 		}
 	}
 	return nil
@@ -98,29 +83,20 @@ func (e *Engine) breakBy(instant clock.Ticks) *avail.Break {
 	})
 }
 
-// chooseStored asks the Decision Engine for a slot's next ad.
-func (e *Engine) chooseStored(s *slotOnDisk) decision.Choice {
-	candidates := e.storedAds(s.played)
-	d := Decided{Break: e.breaks, Set: len(s.played) + 1, Choice: e.ask(candidates)}
-	for _, c := range candidates {
-		d.Offered = append(d.Offered, c.Ad)
-	}
+// chooseStored asks the Decision Engine for a slot's next ad, which would begin some way into it.
+func (e *Engine) chooseStored(s *slotOnDisk, into clock.Ticks) Decided {
+	d, offers := s.first, e.storedAds()
+	d.To = e.home
+	e.ask(&d, offers, decision.Turn{Spot: len(s.played), Into: decision.DurationOf(into), Obstacle: func(i int) string {
+		if slices.Contains(s.played, offers[i].Ad) {
+			return avail.AlreadyShown
+		}
+		return ""
+	}})
 	if len(s.played) == 0 || d.Ad != decision.Default {
 		e.cfg.Log.Emit(d)
 	}
-	return d.Choice
-}
-
-// ask returns the Decision Engine's choice, which is a candidate or the default.
-func (e *Engine) ask(candidates []decision.Candidate) decision.Choice {
-	choice := e.cfg.Decider.Choose(candidates)
-	if choice.Warning != "" {
-		e.cfg.Log.Warnf("%s", choice.Warning)
-	}
-	if !slices.ContainsFunc(candidates, func(c decision.Candidate) bool { return c.Ad == choice.Ad }) {
-		choice.Ad = decision.Default
-	}
-	return choice
+	return d
 }
 
 // offBy says how far a cut is from the time that a cue names.

@@ -5,6 +5,8 @@ description: The default box; a model, not a measurement of any product
 tune: 250ms           # from a retune until packets flow
 register_load: 2ms    # from writing a PID register until it takes effect
 levels: [0, 1]        # at which it can switch
+codecs: all           # in which it can show an ad; or some of [mpeg2, avc, hevc]
+stored: all           # the stored ads that have reached its disk; or their names
 decoder: dual         # changes between MPEG-2 and AVC at once; or "reload"
 reload: 400ms         # how long that takes with "decoder: reload"
 audio_buffer: unlimited   # or bytes; the T-STD gives AC-3 2592

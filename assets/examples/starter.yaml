@@ -57,6 +57,10 @@ channels:
             ads:
               - {name: pizza, title: Pizza Night, rule: children > 0}
 
+# Terms for some of the ads. "stb-sim new scenario campaigns" shows more.
+campaigns:
+  - {name: wagon, caps: 3 per day, category: cars}
+
 # Choose one with --household ID. The first is the default.
 households:
   - id: home-a

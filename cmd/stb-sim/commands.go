@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 
@@ -40,7 +41,7 @@ func newRoot(a app.App) *cobra.Command {
 		return fmt.Errorf(`%w; see "%s --help"`, err, cmd.CommandPath())
 	})
 	root.SetOut(a.Stdout)
-	root.AddCommand(newPlay(a), newRun(a), newBuild(a), newCheck(a), newInspect(a), newCue(a), newList(a), newNew(a))
+	root.AddCommand(newPlay(a), newRun(a), newBuild(a), newCheck(a), newAudience(a), newInspect(a), newCue(a), newList(a), newNew(a))
 	return root
 }
 
@@ -93,19 +94,29 @@ func newRun(a app.App) *cobra.Command {
 func runFlags(cmd *cobra.Command, opts *app.RunOptions) {
 	f := cmd.Flags()
 	f.SortFlags = false
-	f.StringVar(&opts.Household, "household", "", "who is watching: a household's `ID`, or a file (default: the first listed)")
-	f.StringVar(&opts.Device, "device", "", "which box: a built-in profile's `NAME`, or a file (default: typical)")
+	f.StringVar(&opts.Household, "household", "", "who is watching: a household's `ID`, a file, or FILE#ID (default: the first listed)")
 	f.StringSliceVar(&opts.Pick, "pick", nil, "show this `AD` wherever it is offered, whatever the rules say; a list covers several sets")
+	boxFlags(cmd, &opts.BoxOptions)
+	f.StringVar(&opts.State, "state", "", "keep the household's impressions in `FILE`, so that caps hold from run to run")
+	jsonFlag(cmd, &opts.JSON)
+	f.StringVar(&opts.AsRun, "as-run", "", "write a CSV row about each ad presented to `FILE`")
+	f.StringVar(&opts.Frames, "frames", "", "write a CSV row with the hash of each picture presented to `FILE`")
+	f.StringVar(&opts.TS, "ts", "", "write what the decoders were fed to `FILE`, as one playable program")
+	f.StringVar(&opts.Log, "log", "", "write the box's event log to `FILE`, to see a switch step by step")
+}
+
+func boxFlags(cmd *cobra.Command, opts *app.BoxOptions) {
+	f := cmd.Flags()
+	f.StringVar(&opts.Device, "device", "", "which box: a built-in profile's `NAME`, or a file (default: typical)")
 	f.StringArrayVar(&opts.Ads, "ad", nil, "put this `FILE` on the box's disk, to be shown in the source's breaks; repeatable")
+	f.StringVar(&opts.Campaigns, "campaigns", "", "send the box the campaigns and control messages in `FILE`, out of band")
 	f.StringVar(&opts.Keys, "keys", "", "read the keys of encrypted cues from `FILE`")
 	settingsFlag(cmd, &opts.Settings)
 	f.IntVar(&opts.Channel, "channel", 0, "start on channel `N` (default: the first)")
 	f.StringArrayVar(&opts.Zaps, "zap", nil, "have the viewer change channel: `TIME=CHANNEL`, as in 7s=2; repeatable")
 	f.Uint16Var(&opts.Program, "program", 0, "play program `N` of a capture (default: the first that can be played)")
-	jsonFlag(cmd, &opts.JSON)
-	f.StringVar(&opts.Frames, "frames", "", "write a CSV row with the hash of each picture presented to `FILE`")
-	f.StringVar(&opts.TS, "ts", "", "write what the decoders were fed to `FILE`, as one playable program")
-	f.StringVar(&opts.Log, "log", "", "write the box's event log to `FILE`, to see a switch step by step")
+	f.StringVar(&opts.Sheet.Decimal, "decimal", "", "a spreadsheet's decimal `MARK`, point or comma, where its numbers leave that open")
+	f.StringVar(&opts.Sheet.Dates, "dates", "", "the `ORDER` of a spreadsheet's dates, dmy or mdy, where they leave that open")
 }
 
 func settingsFlag(cmd *cobra.Command, dst *[]string) {
@@ -144,12 +155,30 @@ func newList(a app.App) *cobra.Command {
 }
 
 func newNew(a app.App) *cobra.Command {
-	return &cobra.Command{
-		Use:       "new scenario|device|switches [NAME]",
-		Short:     "Print a commented starter file, or a built-in one to edit",
-		Example:   "  stb-sim new scenario > lab.yaml\n  stb-sim new scenario own-media > lab.yaml",
-		ValidArgs: []string{"scenario", "device", "switches"},
+	var (
+		count int
+		seed  uint64
+	)
+	cmd := &cobra.Command{
+		Use:   "new scenario|device|switches|households [NAME]",
+		Short: "Print a commented starter file, a built-in one to edit, or invented households",
+		Example: "  stb-sim new scenario > lab.yaml\n  stb-sim new scenario own-media > lab.yaml\n" +
+			"  stb-sim new households --count 10000 > homes.csv",
+		ValidArgs: []string{"scenario", "device", "switches", "households"},
 		Args:      operands(1, 2),
-		RunE:      func(_ *cobra.Command, args []string) error { return a.New(args[0], append(args, "")[1]) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			switch {
+			case args[0] == "households" && len(args) > 1:
+				return errors.New("households have no NAME; --count says how many")
+			case args[0] == "households":
+				return a.NewHouseholds(cmd.Context(), count, seed)
+			case cmd.Flags().Changed("count") || cmd.Flags().Changed("seed"):
+				return errors.New(`--count and --seed are for "new households"`)
+			}
+			return a.New(args[0], append(args, "")[1])
+		},
 	}
+	cmd.Flags().IntVar(&count, "count", 100, "make `N` households")
+	cmd.Flags().Uint64Var(&seed, "seed", 1, "the same `SEED` makes the same households")
+	return cmd
 }

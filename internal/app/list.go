@@ -12,6 +12,7 @@ import (
 	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
@@ -52,16 +53,8 @@ func (a App) List(asJSON bool) error {
 		Faults     []listed `json:"faults"`
 		Settings   []string `json:"settings"`
 	}{report.Schema, listShelf(assets.Scenarios), listShelf(assets.Examples), listShelf(assets.Devices), nil, listFaults(), settingNames()}
-	households, err := builtInHouseholds()
-	if err != nil {
-		return err
-	}
-	for _, h := range households {
-		var attributes []string
-		for _, name := range slices.Sorted(maps.Keys(h.Attributes)) {
-			attributes = append(attributes, fmt.Sprintf("%s=%v", name, h.Attributes[name]))
-		}
-		all.Households = append(all.Households, listed{h.ID, strings.Join(attributes, " ")})
+	for _, h := range targeting.BuiltIn() {
+		all.Households = append(all.Households, listed{h.ID, targeting.Describe(h.Household)})
 	}
 	if asJSON {
 		return report.WriteJSON(a.Stdout, all)
@@ -93,7 +86,7 @@ func (a App) New(kind, name string) error {
 	if kind == "device" {
 		starter = "typical"
 	} else if shelves == nil {
-		return typed.Unknown("kind of file", kind, slices.Sorted(maps.Keys(kinds)))
+		return typed.Unknown("kind of file", kind, append(slices.Sorted(maps.Keys(kinds)), "households"))
 	}
 	var names []string
 	for _, shelf := range shelves {

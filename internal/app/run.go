@@ -10,26 +10,22 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/asrun"
 	"github.com/stb-sim/stb-sim/internal/box"
-	"github.com/stb-sim/stb-sim/internal/cue"
 	"github.com/stb-sim/stb-sim/internal/report"
-	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/source"
-	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 )
 
 // RunOptions are the flags that run and play share.
 type RunOptions struct {
-	Settings          []string
-	Household, Device string
-	Pick, Ads         []string
-	Keys              string
-	Program           uint16
-	Channel           int
-	Zaps              []string
+	BoxOptions
+	Household string
+	Pick      []string
+	State     string
 
-	JSON            bool
-	Frames, TS, Log string
+	JSON                   bool
+	Frames, TS, Log, AsRun string
 }
 
 // A rig is a box with a meter on it.
@@ -60,7 +56,12 @@ func (a App) Run(ctx context.Context, name string, opts RunOptions) error {
 
 // drive sets up a box, has pace run it, and prints the result.
 func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(*rig) error) error {
-	src, cfg, err := a.open(ctx, name, opts)
+	who, err := chooseHousehold(ctx, opts.Household, opts.Sheet)
+	if err != nil {
+		return err
+	}
+	defer who.file.Close()
+	src, cfg, warnings, err := a.plug(ctx, name, opts, who)
 	if err != nil {
 		return err
 	}
@@ -73,14 +74,20 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 	r := &rig{Box: b, meter: report.NewMeter(src.Files)}
 	r.meter.OnWarning = a.warn
 	b.Attach(r.meter.View)
+	for _, w := range warnings {
+		r.meter.View(0, event.Warning(w))
+	}
 
+	state := &output{flag: "--state", path: opts.State}
 	files := outputs{
+		state,
+		{flag: "--as-run", path: opts.AsRun, view: report.AsRun},
 		{flag: "--frames", path: opts.Frames, view: func(w *bufio.Writer) event.View { return report.Frames(w, src.Files) }},
 		{flag: "--ts", path: opts.TS, view: report.Stream},
 		{flag: "--log", path: opts.Log, view: report.Trace},
 	}
 	defer files.discard()
-	if err = files.create(append(src.Inputs, opts.Household, opts.Device, opts.Keys), b.Attach); err == nil {
+	if err = files.create(opts.inputs(src, who.path), b.Attach); err == nil {
 		err = pace(r)
 	}
 	if b.Close(); err != nil {
@@ -98,8 +105,12 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 		r.meter.View(b.Now(), event.Warning("--ad had no effect: the box met no break that it could take"))
 		result = r.meter.Result(r.ended)
 	}
-	if err := checkPicksOffered(opts.Pick, result); err != nil && r.ended && !src.Vetted {
+	if err := checkPicksOffered(opts.Pick, result); err != nil && r.ended && src.Ads == nil {
 		return err
+	}
+	if state.file != nil {
+		b.Keep(cfg.State)
+		_ = cfg.State.Write(state.file) // commit reports a failure
 	}
 	if err := files.commit(); err != nil {
 		return err
@@ -107,45 +118,33 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 	return a.print(result, opts.JSON)
 }
 
-func (a App) open(ctx context.Context, name string, opts RunOptions) (*source.Source, box.Config, error) {
-	cfg := box.Config{Pick: opts.Pick, Channel: opts.Channel}
-	var err error
-	if cfg.Device, err = loadDevice(opts.Device); err != nil {
-		return nil, cfg, err
-	}
-	overrides, err := parseSettings(opts.Settings, &cfg.Device)
-	if err != nil {
-		return nil, cfg, err
-	}
-	if opts.Keys != "" {
-		if cfg.Keys, err = cue.ReadKeys(opts.Keys); err != nil {
-			return nil, cfg, err
+// plug opens a source for the chosen household, and returns any warnings.
+func (a App) plug(ctx context.Context, name string, opts RunOptions, who choice) (*source.Source, box.Config, []string, error) {
+	var (
+		households []decision.Household
+		warnings   []string
+		state      asrun.State
+		err        error
+	)
+	if opts.State != "" {
+		if state, err = asrun.LoadState(opts.State); err != nil {
+			return nil, box.Config{}, nil, err
 		}
 	}
-	if cfg.Zaps, err = parseZaps(opts.Zaps); err != nil {
-		return nil, cfg, err
-	}
-	encoding, done, err := a.headendOptions()
-	if err != nil {
-		return nil, cfg, err
-	}
-	defer done()
-	src, err := source.Open(ctx, name, source.Options{
-		Overrides: overrides, Program: ts.Program(opts.Program), Ads: opts.Ads, Headend: encoding,
-		Vet: func(s *scenario.Scenario) error {
-			if _, err := households(opts.Household, s.Households); err != nil {
-				return err
-			}
-			return checkPicks(opts.Pick, s.AdNames())
-		},
+	src, cfg, err := a.open(ctx, name, opts.BoxOptions, false, func(plan, campaigns *targeting.Plan, ads []string) (err error) {
+		if households, err = who.resolve(ctx, plan, campaigns, ads); err == nil && ads != nil {
+			err = checkAds("--pick", opts.Pick, ads)
+		}
+		if err == nil && len(opts.Pick) == 0 {
+			warnings, err = a.pace(ctx, name, opts.BoxOptions, who.file, plan)
+		}
+		if err == nil && who.file != nil {
+			warnings = append(warnings, who.file.Warnings(plan)...)
+		}
+		return err
 	})
-	if err != nil {
-		return nil, cfg, err
-	}
-	if cfg.Households, err = households(opts.Household, src.Households); err != nil {
-		src.Close()
-	}
-	return src, cfg, err
+	cfg.Households, cfg.State, cfg.Pick = households, state, opts.Pick
+	return src, cfg, warnings, err
 }
 
 func nothingDecoded(name string, result *report.Result) error {
@@ -166,7 +165,7 @@ func checkPicksOffered(picks []string, result *report.Result) error {
 		return nil // with no criteria heard, the report says more than an error would
 	}
 	slices.Sort(offered)
-	return checkPicks(picks, slices.Compact(offered))
+	return checkAds("--pick", picks, slices.Compact(offered))
 }
 
 func (a App) print(result *report.Result, asJSON bool) (err error) {

@@ -72,6 +72,7 @@ type Break struct {
 	LateEnd bool
 	// Prompt is set if the return is immediate, and so names no picture.
 	Prompt bool
+	Context
 
 	book           *Book
 	event          event

@@ -22,7 +22,7 @@ func (b *Break) setDuration(d clock.Ticks, how ending) {
 // open takes an out cue: a new break, a repeat, or an update. An identifier is
 // free for a new break once its time has passed (7.5.1).
 func (h hearing) open(e event, p point, duration clock.Ticks, how ending) {
-	b := &Break{Out: p.at, In: [2]clock.Ticks{clock.Never, clock.Never}, book: h.Book, event: e, immediate: p.immediate, opener: h.number}
+	b := &Break{Out: p.at, In: [2]clock.Ticks{clock.Never, clock.Never}, book: h.Book, event: e, immediate: p.immediate, opener: h.number, Context: h.context}
 	b.setDuration(duration, how)
 	known := h.Find(func(o *Break) bool {
 		running := p.immediate && o.immediate && h.Passed < min(o.End(), o.Start()+stale)
@@ -47,7 +47,7 @@ func (h hearing) open(e event, p point, duration clock.Ticks, how ending) {
 	slices.SortStableFunc(h.breaks, func(a, b *Break) int { return cmp.Or(cmp.Compare(a.Start(), b.Start()), cmp.Compare(b.End(), a.End())) })
 	if o := h.orphan; o != nil && o.event == e && o.at[0] > b.Start() {
 		h.orphan = nil
-		hearing{h.Book, h.Moment, o.number, nil}.close(e, o.point)
+		hearing{Book: h.Book, Moment: h.Moment, number: o.number}.close(e, o.point)
 	}
 	if b.Start() > h.Passed+Slack {
 		return

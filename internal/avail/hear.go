@@ -26,6 +26,7 @@ type hearing struct {
 	Moment
 	number  Number
 	section *cue.Section
+	context Context
 }
 
 func (h hearing) conclude(a Action, format string, args ...any) {
@@ -34,7 +35,7 @@ func (h hearing) conclude(a Action, format string, args ...any) {
 
 // Hear takes a sound cue.
 func (k *Book) Hear(n Number, s *cue.Section, at Moment) {
-	h := hearing{k, at, n, s}
+	h := hearing{Book: k, Moment: at, number: n, section: s}
 	switch {
 	case s.ProtocolVersion != 0:
 		h.conclude(None, "its protocol_version is %d, and only 0 is defined", s.ProtocolVersion)
@@ -108,6 +109,9 @@ func (h hearing) insert(c *cue.SpliceInsert) {
 	}) {
 		return
 	}
+	if h.context.Number = int(c.AvailNum); len(h.section.Segmentations()) > 0 {
+		h.describe(h.section.Segmentations()[0])
+	}
 	switch scheduled := h.scheduled[e.id]; {
 	case !c.OutOfNetworkIndicator:
 		h.close(e, p)
@@ -176,6 +180,11 @@ func (h hearing) segment(d *cue.SegmentationDescriptor, p point) {
 	if ended >= 0 {
 		h.close(event{e.id, h.rules.Opens[ended]}, p)
 	} else {
+		h.describe(d)
 		h.open(e, p, cue.Ticks(d.SegmentationDuration), byDuration)
 	}
+}
+
+func (h *hearing) describe(d *cue.SegmentationDescriptor) {
+	h.context.Segmentation, h.context.UPID = int(d.SegmentationTypeID), d.UPID.Text()
 }

@@ -2,7 +2,6 @@
 package box
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -13,9 +12,11 @@ import (
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/asrun"
 	"github.com/stb-sim/stb-sim/internal/device"
 	"github.com/stb-sim/stb-sim/internal/dvr"
 	"github.com/stb-sim/stb-sim/internal/source"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/player"
 	"github.com/stb-sim/stb-sim/tuner"
 )
@@ -23,53 +24,72 @@ import (
 // playOutStep is how finely the clock moves once the source has ended.
 const playOutStep = 10 * clock.Millisecond
 
-// A Zap is a scripted change of channel.
-type Zap struct {
-	At      clock.Ticks
-	Channel int
-}
-
 // Config says who is watching what, on which box.
 type Config struct {
 	Device     device.Profile
 	Households []decision.Household // the first is watching
+	State      asrun.State          // what they have seen before
 	Pick       decision.Pick        // overrides the Decision Engine, if not empty
-	Channel    int                  // 0 for the source's first
-	Zaps       []Zap
-	Keys       engine.Keys // of encrypted cues
+	Viewer     []targeting.Zap      // takes the place of the source's script, if not empty
+	Keys       engine.Keys          // of encrypted cues
+	// Rehearsal keeps everything from the decoders.
+	Rehearsal bool
 }
 
 // A Box is a set-top plugged into a source. It belongs to one goroutine.
 type Box struct {
-	clock    clock.Virtual
-	log      *event.Log
-	tuner    *tuner.Tuner
-	engine   *engine.Engine
-	decision decision.Engine
-	player   *player.Player
-	deck     *dvr.Deck
+	clock  clock.Virtual
+	log    *event.Log
+	tuner  *tuner.Tuner
+	engine *engine.Engine
+	homes  *homes
+	asRun  asrun.Recorder
+	player *player.Player
+	deck   *dvr.Deck
 
-	channels   []engine.Channel
-	households []decision.Household
-	zaps       int // still to come
-	ended      bool
+	channels []engine.Channel
+	zaps     int // still to come
+	ended    bool
 }
 
 // New returns a Box that powers on when it is first run. Close it afterwards.
-func New(src *source.Source, cfg Config) (*Box, error) {
-	b := &Box{channels: src.Channels, households: cfg.Households}
-	first, err := b.channel(cmp.Or(cfg.Channel, src.Channels[src.Start].Number))
-	if err != nil {
+func New(src *source.Source, cfg Config) (b *Box, err error) {
+	plan := src.Targeting
+	b = &Box{channels: src.Channels}
+	b.log = event.NewLog(&b.clock)
+	if b.homes, err = newHomes(plan, cfg.Households, cfg.State); err != nil {
 		return nil, err
 	}
+	if len(cfg.Viewer) == 0 {
+		cfg.Viewer = plan.Viewer
+	}
+	if err := b.script(src, cfg.Viewer); err != nil {
+		return nil, err
+	}
+	for _, m := range plan.Messages() {
+		b.clock.At(m.At, func() { b.homes.obey(m.Command, b.log) })
+	}
+	b.asRun = asrun.Recorder{Household: b.Household(), Least: plan.Impression, Log: b.log}
+	b.log.Attach(b.asRun.View)
+	b.wire(src, cfg)
+	return b, nil
+}
+
+// script has the viewer power on, and change channel.
+func (b *Box) script(src *source.Source, zaps []targeting.Zap) error {
+	first := src.Channels[src.Start]
 	b.clock.At(0, func() {
 		src.OnWarning(func(w string) { b.log.Emit(event.Warning(w)) })
 		b.engine.PowerOn(first)
 	})
-	for _, zap := range cfg.Zaps {
+	for _, zap := range zaps {
 		c, err := b.channel(zap.Channel)
 		if err != nil {
-			return nil, err
+			return zap.Pos.Errorf("%w", err)
+		}
+		if zap.At == 0 {
+			first = c
+			continue
 		}
 		b.zaps++
 		b.clock.At(zap.At, func() {
@@ -77,16 +97,17 @@ func New(src *source.Source, cfg Config) (*Box, error) {
 			b.watch(c)
 		})
 	}
+	return nil
+}
 
-	b.decision.Household = cfg.Households[0]
-	var decider engine.Decider = &b.decision
+func (b *Box) wire(src *source.Source, cfg Config) {
+	var decider engine.Decider = b.homes
 	if len(cfg.Pick) > 0 {
 		decider = cfg.Pick
 	}
-	b.log = event.NewLog(&b.clock)
 	b.deck = dvr.New(dvr.Config{
-		Clock: &b.clock, Log: b.log, Library: src.Library, Seek: cfg.Device.DiskSeek, Filler: cfg.Device.DiskFiller,
-		Live: func(u engine.Unit) bool { return b.engine.ReadUnit(u) }, Skip: func(by clock.Ticks) { b.engine.Skip(by) },
+		Clock: &b.clock, Log: b.log, Library: src.Library, Holds: cfg.Device.Stored, Seek: cfg.Device.DiskSeek, Filler: cfg.Device.DiskFiller,
+		Live: func(u engine.Unit) bool { return b.engine.ReadUnit(u) && !cfg.Rehearsal }, Skip: func(by clock.Ticks) { b.engine.Skip(by) },
 		Insert: func(f player.Fed) { b.player.Insert(f) },
 	})
 	var disk engine.Disk
@@ -99,13 +120,13 @@ func New(src *source.Source, cfg Config) (*Box, error) {
 	d := demux.New(demux.Config{Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: cfg.Device.RegisterLoad, Unlabelled: src.Unlabelled})
 	b.tuner = tuner.New(tuner.Config{Clock: &b.clock, Log: b.log, Multiplexes: src.Multiplexes, Sink: d, LockTime: cfg.Device.Tune})
 	b.engine = engine.New(engine.Config{
-		Clock: &b.clock, Log: b.log, Tuner: b.tuner, Demux: d, Decider: decider, Levels: cfg.Device.Levels, Trigger: src.Trigger,
+		Clock: &b.clock, Log: b.log, Tuner: b.tuner, Demux: d, Decider: decider, Epoch: src.Targeting.AirTime,
+		Levels: cfg.Device.Levels, VideoCodecs: cfg.Device.Codecs, Trigger: src.Trigger,
 		Cues: engine.CueRules{Breaks: cfg.Device.Cues, Keys: cfg.Keys, Heartbeat: cfg.Device.Heartbeat}, Disk: disk, Bookings: src.Bookings,
 	})
 	d.OnTrigger(b.engine.ReadSection)
 	d.OnCue(b.engine.ReadCue)
 	d.OnSplice(b.engine.ReadSplice)
-	return b, nil
 }
 
 func (b *Box) channel(number int) (engine.Channel, error) {
@@ -160,14 +181,8 @@ func (b *Box) StepChannel(by int) {
 	b.watch(b.channels[((i+by)%n+n)%n])
 }
 
-// NextHousehold makes another household the viewer, from the next decision on.
-func (b *Box) NextHousehold() {
-	b.households = slices.Concat(b.households[1:], b.households[:1])
-	b.decision.Household = b.households[0]
+// Close stops the box, and logs any hole or ad that was still open.
+func (b *Box) Close() {
+	b.player.Close()
+	b.asRun.Close(b.clock.Now(), map[bool]string{true: "the source ended", false: "the box was stopped"}[b.ended])
 }
-
-// Household returns the ID of the household that is watching.
-func (b *Box) Household() string { return b.decision.Household.ID }
-
-// Close stops the box, and logs any hole that was still open.
-func (b *Box) Close() { b.player.Close() }

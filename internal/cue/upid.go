@@ -1,6 +1,11 @@
 package cue
 
-import "fmt"
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"strings"
+)
 
 // UPIDType is a segmentation_upid_type (Table 8-7, as SCTE 35 extends it).
 type UPIDType uint8
@@ -46,6 +51,23 @@ type UPID struct {
 	Value []byte
 	MPU   *MPU
 	MID   []UPID
+}
+
+// Text returns the identifier as a rule sees it: itself if it is printable ASCII,
+// and otherwise 0x and upper-case hexadecimal. Spaces part those of an MID.
+func (u UPID) Text() string {
+	value := u.Value
+	if u.MPU != nil {
+		value = append(binary.BigEndian.AppendUint32(nil, uint32(u.MPU.FormatIdentifier)), u.MPU.PrivateData...)
+	}
+	if slices.ContainsFunc(value, func(b byte) bool { return b < ' ' || b > '~' }) {
+		return fmt.Sprintf("0x%X", value)
+	}
+	var parts []string
+	for _, each := range u.MID {
+		parts = append(parts, each.Text())
+	}
+	return string(value) + strings.Join(parts, " ")
 }
 
 // An MPU is a privately defined identifier.

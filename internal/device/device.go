@@ -7,8 +7,10 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/avail"
+	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/cue"
 	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
@@ -19,6 +21,10 @@ type Profile struct {
 	Tune         clock.Ticks // from a retune until packets flow
 	RegisterLoad clock.Ticks
 	Levels       []signalling.Level
+	// Codecs are the video codecs in which it can show an ad, and Stored the
+	// ads that have reached its disk. Each is nil for all.
+	Codecs []codec.ID
+	Stored []string
 	// Reloads is set if the video decoder is not dual-mode (ITU-T J.286), and
 	// takes Reload to change codec.
 	Reloads bool
@@ -81,17 +87,50 @@ func (p *Profile) Settings() yamlfile.Fields {
 		"device.tune":          yamlfile.Into(&p.Tune, delay),
 		"device.register_load": yamlfile.Into(&p.RegisterLoad, delay),
 		"device.levels":        p.readLevels,
-		"device.reload":        yamlfile.Into(&p.Reload, delay),
-		"device.audio_buffer":  yamlfile.Into(&p.AudioBuffer, parseBufferSize),
-		"device.disk_seek":     yamlfile.Into(&p.DiskSeek, delay),
-		"device.disk_filler":   yamlfile.Into(&p.DiskFiller, delay),
-		"device.break_types":   p.readBreakTypes,
-		"device.tier":          yamlfile.Into(&p.Cues.Tier, parseTier),
-		"device.heartbeat":     yamlfile.Into(&p.Heartbeat, func(text string) (clock.Ticks, error) { return typed.Duration(text, 0, 24*3600*clock.Second) }),
+		"device.codecs": someOf(&p.Codecs, func(text string) (codec.ID, error) {
+			id, err := typed.OneOf(text, codec.Transmittable(codec.Video)...)
+			return codec.ID(id), err
+		}),
+		"device.stored":       someOf(&p.Stored, targeting.ParseAdName),
+		"device.reload":       yamlfile.Into(&p.Reload, delay),
+		"device.audio_buffer": yamlfile.Into(&p.AudioBuffer, parseBufferSize),
+		"device.disk_seek":    yamlfile.Into(&p.DiskSeek, delay),
+		"device.disk_filler":  yamlfile.Into(&p.DiskFiller, delay),
+		"device.break_types":  p.readBreakTypes,
+		"device.tier":         yamlfile.Into(&p.Cues.Tier, parseTier),
+		"device.heartbeat":    yamlfile.Into(&p.Heartbeat, func(text string) (clock.Ticks, error) { return typed.Duration(text, 0, 24*3600*clock.Second) }),
 		"device.decoder": yamlfile.Into(&p.Reloads, func(text string) (bool, error) {
 			kind, err := typed.OneOf(text, "dual", "reload")
 			return kind == "reload", err
 		}),
+	}
+}
+
+// someOf reads "all" as nil, "none", "a,b" or a list.
+func someOf[T any](dst *[]T, parse func(string) (T, error)) yamlfile.Reader {
+	const maxItems = 256
+	add := yamlfile.Into(dst, func(text string) ([]T, error) {
+		items := *dst
+		for item := range strings.SplitSeq(text, ",") {
+			switch item = strings.TrimSpace(item); strings.ToLower(item) {
+			case "all":
+				return nil, nil
+			case "none":
+			default:
+				value, err := parse(item)
+				if err != nil {
+					return nil, err
+				}
+				items = append(items, value)
+			}
+		}
+		return items, nil
+	})
+	return func(n yamlfile.Node) error {
+		if *dst = []T{}; n.IsList() {
+			return yamlfile.Each(maxItems, add)(n)
+		}
+		return add(n)
 	}
 }
 

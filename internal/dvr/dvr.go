@@ -43,11 +43,18 @@ type Library struct {
 	Ads           []Clip
 }
 
+// Cover returns how long Filler is shown that is to last at least some time.
+func (l *Library) Cover(least clock.Ticks) clock.Ticks {
+	period := max(l.Periods[demux.Video], 1)
+	return (least + period - 1) / period * period
+}
+
 // Config connects a Deck.
 type Config struct {
 	Clock   *clock.Virtual
 	Log     *event.Log
 	Library Library
+	Holds   []string // the ads of the Library that have reached this disk; nil for all
 	Seek    clock.Ticks
 	// Filler is played from memory before each ad, to cover the seek.
 	Filler clock.Ticks
@@ -95,6 +102,10 @@ func New(cfg Config) *Deck {
 // Ads implements [engine.Disk].
 func (d *Deck) Ads() (ads []decision.Candidate) {
 	for _, c := range d.cfg.Library.Ads {
+		c.Length = decision.DurationOf(clock.Ticks(c.Tracks[demux.Video].Units) * d.cfg.Library.Periods[demux.Video])
+		if d.cfg.Holds != nil && !slices.Contains(d.cfg.Holds, c.Ad) {
+			c.Obstacle = "it is not on this box's disk"
+		}
 		ads = append(ads, c.Candidate)
 	}
 	return ads
@@ -116,7 +127,7 @@ func (d *Deck) Play(ad string, from clock.Ticks, found func()) clock.Span {
 	lib := &d.cfg.Library
 	period := lib.Periods[demux.Video]
 	s := &spot{clip: &lib.Ads[slices.IndexFunc(lib.Ads, func(c Clip) bool { return c.Ad == ad })]}
-	s.From = from + (d.cfg.Filler+period-1)/period*period
+	s.From = from + lib.Cover(d.cfg.Filler)
 	s.To = s.From + clock.Ticks(s.clip.Tracks[demux.Video].Units)*period
 	for _, earlier := range d.spots {
 		earlier.To, earlier.found = min(earlier.To, from), true

@@ -26,6 +26,10 @@ func (h *Headend) cuedBreaks(c *scenario.Channel) error {
 	for _, cued := range h.announced(h.feeds[c.Number], name) {
 		b := pattern
 		b.At, b.Sets = cued.Start(), slices.Clone(b.Sets)
+		for i := range b.Sets {
+			set := &b.Sets[i]
+			set.Segmentation, set.UPID = cmp.Or(set.Segmentation, uint8(cued.Segmentation)), cmp.Or(set.UPID, cued.UPID[:min(len(cued.UPID), 0xFF)])
+		}
 		out := b.At.Count(g.video.Period)
 		filler := g.junctionAt(out, b.Level).in[codec.Video] - out
 		// One that follows another directly is its next set, and shares its Filler.

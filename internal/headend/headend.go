@@ -26,6 +26,8 @@ type Options struct {
 	Cache piece.Cache
 	// Progress, if set, is told how many of the pictures to encode are done.
 	Progress func(done, total int)
+	// SignalsOnly makes no pieces: the multiplexes carry only tables, clocks and signalling.
+	SignalsOnly bool
 }
 
 // A Headend can transmit one scenario's multiplexes, any number of times.
@@ -36,6 +38,7 @@ type Headend struct {
 	Stock    *Stock // nil if the scenario has no stored ads
 
 	scenario    *scenario.Scenario
+	signalsOnly bool
 	cast        *casting
 	grid        grid
 	multiplexes []*multiplex
@@ -47,12 +50,12 @@ type Headend struct {
 // Close the result to release its pieces.
 func New(ctx context.Context, s *scenario.Scenario, opts Options) (*Headend, error) {
 	h := newHeadend(s)
+	h.signalsOnly = opts.SignalsOnly
 	err := h.plan(ctx, opts.Cache)
-	if err == nil {
-		err = h.encode(ctx, opts)
-	}
-	if err == nil {
-		err = h.verify(ctx)
+	if err == nil && !h.signalsOnly {
+		if err = h.encode(ctx, opts); err == nil {
+			err = h.verify(ctx)
+		}
 	}
 	if err == nil && len(s.Stored) > 0 {
 		err = h.addStock(ctx, opts)
@@ -100,7 +103,7 @@ func (h *Headend) plan(ctx context.Context, cache piece.Cache) (err error) {
 		}
 		h.Manifest.Multiplexes = append(h.Manifest.Multiplexes, plant.Multiplex{RF: m.rf, File: fmt.Sprintf("rf%d.ts", m.rf), Rate: m.rate})
 	}
-	h.Manifest.Households, h.Manifest.Trigger = s.Households, s.Trigger
+	h.Manifest.Targeting, h.Manifest.Trigger = s.Targeting, s.Trigger
 	if s.Gap < scenario.MinGap {
 		h.warnf("a Gap of %v is shorter than the %v that SCTE 138, 9.3 requires", s.Gap, scenario.MinGap)
 	}
@@ -108,6 +111,9 @@ func (h *Headend) plan(ctx context.Context, cache piece.Cache) (err error) {
 		if !slices.ContainsFunc(h.multiplexes, func(m *multiplex) bool { return m.rf == rf }) {
 			h.warnf("RF %d is listed under multiplexes, but carries nothing", rf)
 		}
+	}
+	if h.signalsOnly {
+		return nil
 	}
 	h.Media, err = h.cast.measure(ctx, cache)
 	for i, u := range h.Media {
@@ -144,7 +150,11 @@ func (h *Headend) Open(rf ts.RF) *mux.Mux {
 	m := h.multiplex(rf)
 	streams := m.tableStreams()
 	for _, t := range m.tracks {
-		streams = append(streams, t.hasten(mux.Stream{PID: t.pid, PCR: t.pcr, Timebase: t.timebase, Buffer: t.plan.Buffer, Next: h.units(m, t)}))
+		s := mux.Stream{PID: t.pid, PCR: t.pcr, Timebase: t.timebase, Buffer: t.plan.Buffer}
+		if !h.signalsOnly {
+			s.Next = h.units(m, t)
+		}
+		streams = append(streams, t.hasten(s))
 	}
 	return mux.New(m.rate, m.length, streams)
 }

@@ -8,13 +8,13 @@ import (
 	"github.com/stb-sim/stb-sim/internal/cue"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
 // Messages are repeated, so that one lost packet costs nothing and a box that
 // arrives late still hears them.
 const (
-	criteriaNotice = 2 * clock.Second
 	criteriaPeriod = 250 * clock.Millisecond
 	triggerNotice  = 800 * clock.Millisecond
 	triggerPeriod  = 150 * clock.Millisecond
@@ -47,7 +47,7 @@ type breakSignals struct {
 
 func (b *breakSignals) addSet(set scenario.Set, services []*service) error {
 	i := len(b.criteria)
-	c := signalling.Criteria{Header: b.header(i)}
+	c := signalling.Criteria{Header: b.header(i), Segmentation: set.Segmentation, UPID: set.UPID}
 	for end, j := range b.junctions[i : i+2] {
 		for _, kind := range kinds {
 			c.Leads[end][kind] = b.grid.time(kind, j.out[kind]) - j.at[kind]
@@ -57,8 +57,9 @@ func (b *breakSignals) addSet(set scenario.Set, services []*service) error {
 		component := func(kind codec.Kind) signalling.Component {
 			return signalling.Component{Type: s.pmt.Streams[kind].Type, PID: s.tracks[kind].pid}
 		}
+		terms := b.scenario.Targeting.Terms(set.Ads[a].Name, set.Ads[a].Rule)
 		c.Members = append(c.Members, signalling.Member{
-			Name: set.Ads[a].Name, Rule: set.Ads[a].Rule,
+			Name: terms.Ad, Rule: terms.Rule, Campaign: targeting.TermsJSON(terms.Campaign), Referred: terms.Referred,
 			RF: s.multiplex.rf, Program: s.program, PCR: s.pmt.PCR, Trigger: s.trigger, Cue: s.cue,
 			Video: component(codec.Video), Audio: component(codec.Audio),
 		})
@@ -68,7 +69,7 @@ func (b *breakSignals) addSet(set scenario.Set, services []*service) error {
 		}
 	}
 	if !c.Fits() {
-		return set.Errorf("this set's names and rules take %d bytes in band, and a section holds %d; shorten the rules",
+		return set.Errorf("this set's criteria take %d bytes in band, and a section holds %d; shorten the rules, or set criteria.delivery to out-of-band",
 			len(c.Section()), ts.MaxSection)
 	}
 	b.criteria = append(b.criteria, c)
@@ -95,8 +96,8 @@ func (b *breakSignals) send() {
 					return ts.PrivatePES(b.triggerSection(signalling.BySTC, b.trigger(i, base).Section()))
 				})
 			}
-			if i < len(b.criteria) {
-				c.repeat(&c.messages, clock.Span{From: point - criteriaNotice, To: b.junctions[i+1].at[codec.Video]}, criteriaPeriod,
+			if notice := b.scenario.CriteriaNotice; i < len(b.criteria) && notice != clock.Never {
+				c.repeat(&c.messages, clock.Span{From: point - notice, To: b.junctions[i+1].at[codec.Video]}, criteriaPeriod,
 					func(base clock.Base) []byte { return ts.PrivatePES(b.criteriaFor(i, c.multiplex.rf, base).Section()) })
 			}
 		}

@@ -56,6 +56,9 @@ func NewStock(ctx context.Context, settings scenario.Settings, ads []scenario.St
 		h.shelve(r, codec.Piece{Count: r.clip.Frames, InOrder: true})
 	}
 	h.shelve(nil, codec.Piece{Count: fillerLength.Count(2*h.grid.video.Period) * 2, Filler: true})
+	if opts.SignalsOnly {
+		return &Stock{h, ads}, nil
+	}
 	if h.cast.reference = programme; len(s.Files()) > 0 {
 		if h.Media, err = h.cast.measure(ctx, opts.Cache); err != nil {
 			return nil, err
@@ -149,12 +152,11 @@ func (h *Headend) shelve(r *role, shape codec.Piece) {
 	}
 }
 
-// Pieces returns the pictures and the sound of stored ad i or, after the last, of the Filler.
-func (s *Stock) Pieces(i int) (pieces [2]*piece.Piece) {
-	for kind, t := range s.multiplexes[i].tracks {
-		pieces[kind] = s.pieces[t.runs[0].recipe]
-	}
-	return pieces
+// Piece returns the pictures or the sound of stored ad i or, after the last, of the
+// Filler, and how many units that has. The piece is nil under Options.SignalsOnly.
+func (s *Stock) Piece(i int, kind codec.Kind) (*piece.Piece, int) {
+	r := s.multiplexes[i].tracks[kind].runs[0].recipe
+	return s.pieces[r], r.Count
 }
 
 // Coding returns the codecs of the stored ads, and how long their units last.

@@ -4,14 +4,13 @@ package plant
 
 import (
 	"fmt"
-	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
@@ -28,12 +27,12 @@ const (
 	builtMark = "# Built by stb-sim, which replaces this plant if asked to build here again."
 )
 
-// A Manifest is a plant's channel map and its households. It says nothing of
+// A Manifest is a plant's channel map and its targeting. It says nothing of
 // breaks: a box learns of those from the streams.
 type Manifest struct {
 	Multiplexes []Multiplex
 	Channels    []Channel
-	Households  []decision.Household
+	Targeting   targeting.Plan
 	Trigger     signalling.TriggerMode // that boxes obey
 	// Stored is what is on the boxes' disks, and StoredFiller the file of its Filler.
 	Stored       []StoredAd
@@ -82,15 +81,15 @@ func Read(root yamlfile.Node) (m Manifest, err error) {
 	if err := root.CheckVersion(Version); err != nil {
 		return m, err
 	}
-	err = root.Read(yamlfile.Fields{
+	m.Targeting = targeting.New()
+	err = root.Read(m.Targeting.ManifestFields(yamlfile.Fields{
 		"version":       yamlfile.Skip,
 		"trigger":       yamlfile.Into(&m.Trigger, scenario.ParseTrigger),
 		"multiplexes":   yamlfile.Each(maxEntries, m.readMultiplex),
 		"channels":      yamlfile.Skip,
 		"stored":        yamlfile.Each(maxEntries, m.readStored),
 		"stored_filler": yamlfile.Into(&m.StoredFiller, parseFile),
-		"households":    scenario.HouseholdList(&m.Households),
-	}, "multiplexes", "channels")
+	}), "multiplexes", "channels")
 	if err != nil {
 		return m, err
 	}
@@ -128,8 +127,8 @@ func parseFile(text string) (string, error) {
 func (m *Manifest) readStored(n yamlfile.Node) error {
 	ad := StoredAd{Rule: "true"}
 	err := n.Read(yamlfile.Fields{
-		"name": yamlfile.Into(&ad.Name, scenario.ParseAdName),
-		"rule": yamlfile.Into(&ad.Rule, scenario.ParseRule),
+		"name": yamlfile.Into(&ad.Name, targeting.ParseAdName),
+		"rule": m.Targeting.Rule(&ad.Rule),
 		"file": yamlfile.Into(&ad.File, parseFile),
 	}, "name", "file")
 	if err == nil && slices.ContainsFunc(m.Stored, func(o StoredAd) bool { return o.Name == ad.Name }) {
@@ -181,14 +180,5 @@ func (m *Manifest) YAML() string {
 	for _, ad := range m.Stored {
 		fmt.Fprintf(&b, "  - name: %q\n    rule: %q\n    file: %q\n", ad.Name, ad.Rule, ad.File)
 	}
-	if len(m.Households) > 0 {
-		b.WriteString("households:\n")
-	}
-	for _, h := range m.Households {
-		fmt.Fprintf(&b, "  - id: %q\n    attributes:\n", h.ID)
-		for _, name := range slices.Sorted(maps.Keys(h.Attributes)) {
-			fmt.Fprintf(&b, "      %s: %v\n", name, h.Attributes[name])
-		}
-	}
-	return b.String()
+	return b.String() + m.Targeting.YAML()
 }

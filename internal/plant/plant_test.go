@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/stb-sim/stb-sim/clock"
-	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 	"github.com/stb-sim/stb-sim/tuner"
@@ -18,13 +18,7 @@ import (
 var awkward = Manifest{
 	Multiplexes: []Multiplex{{30, "rf30.ts", ts.QAM64}},
 	Channels:    []Channel{{7, `Télé: "24" # \ ok`, 30, 1}},
-	Households: []decision.Household{
-		{ID: "007", Attributes: map[string]decision.Value{
-			"a": decision.Text("yes"), "b": decision.Text("12"), "c": decision.Number(0.25), "d": decision.Flag(false),
-			"e": decision.List{"x, y", "]"}, "f": decision.List{}, "null": decision.Text("two\nlines"),
-		}},
-		{ID: "bare", Attributes: map[string]decision.Value{}},
-	},
+	Targeting:   targeting.New(),
 }
 
 func parse(text string) (Manifest, error) {

@@ -68,7 +68,7 @@ func (r *Result) writeCues(b *strings.Builder) {
 		return
 	}
 	if first := r.Cues[0]; len(r.Cues) > 1 && !slices.ContainsFunc(r.Cues, func(c Cue) bool { return c.Reason != first.Reason || c.Action != avail.None }) {
-		fmt.Fprintf(b, "No action on %s: %s.\n\n", plural(len(r.Cues), "cue"), typed.Printable(first.Reason))
+		fmt.Fprintf(b, "No action on %s: %s.\n\n", Plural(len(r.Cues), "cue"), typed.Printable(first.Reason))
 		return
 	}
 	var rows []Cue
@@ -81,9 +81,9 @@ func (r *Result) writeCues(b *strings.Builder) {
 	}
 	var table strings.Builder
 	t := tabwriter.NewWriter(&table, 0, 0, 2, ' ', 0)
-	row(t, "CUE", "TIME", "NOTICE", "ACTION", "MESSAGE")
+	Row(t, "CUE", "TIME", "NOTICE", "ACTION", "MESSAGE")
 	for _, c := range rows {
-		row(t, fmt.Sprint(c.Number), fmt.Sprintf("%.3f s", c.Time/1000), Milliseconds(c.Notice), string(c.Action), c.Summary)
+		Row(t, fmt.Sprint(c.Number), fmt.Sprintf("%.3f s", c.Time/1000), Milliseconds(c.Notice), string(c.Action), c.Summary)
 	}
 	_ = t.Flush() // a strings.Builder cannot fail
 	lines := strings.SplitAfter(table.String(), "\n")

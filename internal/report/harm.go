@@ -28,7 +28,7 @@ func (h *harm) add(o harm) {
 func (h harm) describe() (parts []string) {
 	pictures := func(n int, what string) {
 		if n > 0 {
-			parts = append(parts, plural(n, "picture")+" "+what)
+			parts = append(parts, Plural(n, "picture")+" "+what)
 		}
 	}
 	sound := func(d clock.Ticks, what string) {
@@ -45,7 +45,8 @@ func (h harm) describe() (parts []string) {
 	return parts
 }
 
-func plural(n int, noun string) string {
+// Plural counts a noun.
+func Plural(n int, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/asrun"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/player"
 )
@@ -32,6 +33,7 @@ type Meter struct {
 	look      look
 	transport Transport
 	decisions []Decision
+	asRun     []Airing
 	cues      cueLog
 	warnings  []string
 
@@ -86,7 +88,9 @@ func (m *Meter) follow(e event.Event) {
 			m.fillers[r] = append(m.fillers[r], timing.Filler)
 		}
 	case engine.Decided:
-		m.decisions = append(m.decisions, Decision{m.now.Milliseconds(), e.Break, e.Set, append([]string{}, e.Offered...), e.Ad, e.Reason})
+		m.decisions = append(m.decisions, NewDecision(m.now, e))
+	case asrun.Entry:
+		m.asRun = append(m.asRun, newAiring(e))
 	case engine.CueHeard:
 		if e.Number <= maxCues {
 			m.cues.hear(e)
@@ -168,6 +172,7 @@ func (m *Meter) Result(ended bool) *Result {
 		Schema:    Schema,
 		Switches:  []Switch{},
 		Decisions: append([]Decision{}, m.decisions...),
+		AsRun:     append([]Airing{}, m.asRun...),
 		Cues:      m.cues.result(),
 		Video:     Video{m.presented, m.total.lost, m.total.corrupt, m.total.repeated},
 		Audio:     Audio{m.played.Milliseconds(), m.total.silence.Milliseconds(), cmp.Or(m.checked, NoSound)},

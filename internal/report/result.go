@@ -30,6 +30,7 @@ type Result struct {
 	Schema    int        `json:"schema"`
 	Switches  []Switch   `json:"switches"`
 	Decisions []Decision `json:"decisions"`
+	AsRun     []Airing   `json:"as_run"`
 	Cues      []Cue      `json:"cues"`
 	Video     Video      `json:"video"`
 	Audio     Audio      `json:"audio"`
@@ -59,16 +60,6 @@ type Place struct {
 	Program  ts.Program `json:"program"`
 	VideoPID ts.PID     `json:"video_pid"`
 	AudioPID ts.PID     `json:"audio_pid"`
-}
-
-// A Decision is the choice for one content set.
-type Decision struct {
-	Time    float64  `json:"time_ms"`
-	Break   int      `json:"break"`
-	Set     int      `json:"set"`
-	Offered []string `json:"offered"`
-	Ad      string   `json:"ad"`
-	Reason  string   `json:"reason"`
 }
 
 // Video counts pictures. Only Presented includes Filler.

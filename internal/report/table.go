@@ -14,19 +14,17 @@ func (r *Result) WriteTable(w io.Writer) error {
 	var b strings.Builder
 	r.writeSwitches(&b)
 	r.writeCues(&b)
+	r.writeDecisions(&b)
 	t := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
-	for _, d := range r.Decisions {
-		row(t, fmt.Sprintf("Break %d, set %d", d.Break, d.Set), fmt.Sprintf("%s: %s", d.Ad, d.Reason))
-	}
 	v := r.Video
-	row(t, "Pictures", fmt.Sprintf("%d presented, %d lost, %d damaged, %d repeated", v.Presented, v.Lost, v.Corrupt, v.Repeated))
+	Row(t, "Pictures", fmt.Sprintf("%d presented, %d lost, %d damaged, %d repeated", v.Presented, v.Lost, v.Corrupt, v.Repeated))
 	how := "played"
 	if r.Audio.Checked == FrameLevel {
 		how = "checked at frame level and not decoded"
 	}
-	row(t, "Sound", fmt.Sprintf("%.3f s %s, %.0f ms lost", r.Audio.Played/1000, how, r.Audio.Lost))
+	Row(t, "Sound", fmt.Sprintf("%.3f s %s, %.0f ms lost", r.Audio.Played/1000, how, r.Audio.Lost))
 	if faults := r.Transport.String(); faults != "" {
-		row(t, "Transport", faults)
+		Row(t, "Transport", faults)
 	}
 	_ = t.Flush() // a strings.Builder cannot fail
 	_, err := io.WriteString(w, b.String())
@@ -39,9 +37,9 @@ func (r *Result) writeSwitches(b *strings.Builder) {
 		return
 	}
 	t := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
-	row(t, "#", "TIME", "LEVEL", "AD", "FROM", "TO", "LATENCY", "MARGIN", "A/V", "VERDICT")
+	Row(t, "#", "TIME", "LEVEL", "AD", "FROM", "TO", "LATENCY", "MARGIN", "A/V", "VERDICT")
 	for i, s := range r.Switches {
-		row(t, fmt.Sprint(i+1), fmt.Sprintf("%.3f s", s.Signal/1000), fmt.Sprint(s.Level), s.destination(),
+		Row(t, fmt.Sprint(i+1), fmt.Sprintf("%.3f s", s.Signal/1000), fmt.Sprint(s.Level), s.destination(),
 			s.From.String(), s.To.String(), Milliseconds(s.Latency), Milliseconds(s.Margin), Milliseconds(s.Mismatch), string(s.Verdict))
 	}
 	_ = t.Flush()
@@ -56,8 +54,8 @@ func (r *Result) writeSwitches(b *strings.Builder) {
 	}
 }
 
-// row writes cells that may hold text from a stream.
-func row(t io.Writer, cells ...string) {
+// Row writes cells that may hold text from a stream.
+func Row(t io.Writer, cells ...string) {
 	for i, cell := range cells {
 		cells[i] = typed.Printable(cell)
 	}
@@ -91,7 +89,7 @@ func (t Transport) String() string {
 	var parts []string
 	add := func(n int, noun string) {
 		if n > 0 {
-			parts = append(parts, plural(n, noun))
+			parts = append(parts, Plural(n, noun))
 		}
 	}
 	add(t.ContinuityErrors, "continuity error")

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -9,14 +10,15 @@ import (
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
 // readBreak takes a list of sets, or the keys of its one set.
-func (c *Channel) readBreak(n yamlfile.Node) error {
+func (c *Channel) readBreak(n yamlfile.Node, plan *targeting.Plan) error {
 	b, only, rf := Break{Pos: n.Pos}, newSet(n), c.RF
-	fields := only.fields()
+	fields := only.fields(plan)
 	if n.Has("sets") {
 		for _, key := range slices.Sorted(maps.Keys(fields)) {
 			if child, ok := n.Child(key); ok {
@@ -31,7 +33,7 @@ func (c *Channel) readBreak(n yamlfile.Node) error {
 		"clock_jump": yamlfile.Into(&b.ClockJump, duration(-2*MaxDuration, 2*MaxDuration)),
 		"sets": yamlfile.Each(MaxSets, func(n yamlfile.Node) error {
 			set := newSet(n)
-			err := n.Read(set.fields(), "duration")
+			err := n.Read(set.fields(plan), "duration")
 			b.Sets = append(b.Sets, *set)
 			return err
 		}),
@@ -75,7 +77,7 @@ func newSet(n yamlfile.Node) *Set {
 	return &Set{Pos: n.Pos, Default: Ad{Pos: n.Pos, Name: decision.Default, Title: "House Ad", Has: [2]bool{true, true}}}
 }
 
-func (s *Set) fields() yamlfile.Fields {
+func (s *Set) fields(plan *targeting.Plan) yamlfile.Fields {
 	return yamlfile.Fields{
 		"duration": yamlfile.Into(&s.Duration, duration(MinPiece, 3600*clock.Second)),
 		"default": func(n yamlfile.Node) error {
@@ -85,15 +87,24 @@ func (s *Set) fields() yamlfile.Fields {
 			}
 			return n.Read(fields)
 		},
-		"ads": yamlfile.Each(maxAds, s.readAd),
+		"ads":          yamlfile.Each(maxAds, func(n yamlfile.Node) error { return s.readAd(n, plan) }),
+		"segmentation": yamlfile.Into(&s.Segmentation, typed.IntIn[uint8](1, 0xFF)),
+		"upid":         yamlfile.Into(&s.UPID, parseUPID),
 	}
 }
 
-func (s *Set) readAd(n yamlfile.Node) error {
+func parseUPID(text string) (string, error) {
+	if len(text) > maxUPID {
+		return "", fmt.Errorf("this is %d bytes long; the limit is %d", len(text), maxUPID)
+	}
+	return text, nil
+}
+
+func (s *Set) readAd(n yamlfile.Node, plan *targeting.Plan) error {
 	ad := Ad{Pos: n.Pos, Rule: "true", Has: [2]bool{true, true}}
 	err := n.Read(ad.fields(yamlfile.Fields{
-		"name": yamlfile.Into(&ad.Name, ParseAdName),
-		"rule": yamlfile.Into(&ad.Rule, ParseRule),
+		"name": yamlfile.Into(&ad.Name, targeting.ParseAdName),
+		"rule": plan.Rule(&ad.Rule),
 		"rf":   yamlfile.Into(&ad.RF, parseRF),
 		"only": yamlfile.Into(&ad.Has, named(map[string][2]bool{"video": {codec.Video: true}, "audio": {codec.Audio: true}})),
 	}), "name")

@@ -12,6 +12,7 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
@@ -89,9 +90,9 @@ type StoredAd struct {
 func (s *Scenario) readStored(n yamlfile.Node) error {
 	ad := StoredAd{Ad: Ad{Pos: n.Pos, Rule: "true", Has: [2]bool{true, true}}}
 	err := n.Read(ad.Content.fields(yamlfile.Fields{
-		"name":     yamlfile.Into(&ad.Name, ParseAdName),
+		"name":     yamlfile.Into(&ad.Name, targeting.ParseAdName),
 		"title":    yamlfile.Into(&ad.Title, parseTitle),
-		"rule":     yamlfile.Into(&ad.Rule, ParseRule),
+		"rule":     s.Targeting.Rule(&ad.Rule),
 		"duration": yamlfile.Into(&ad.Duration, duration(MinPiece, MaxStoredLength)),
 	}), "name")
 	switch {

@@ -2,10 +2,8 @@ package scenario
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -24,6 +22,7 @@ const (
 	MaxSets     = 64
 	maxAds      = 32
 	maxTitle    = 80
+	maxUPID     = 255
 	lastRF      = 158 // of the North American cable plan
 	firstRF     = 30  // where a channel goes that does not say
 
@@ -44,14 +43,13 @@ func Read(root yamlfile.Node, overrides []Override) (*Scenario, error) {
 		return nil, err
 	}
 	s := &Scenario{Settings: DefaultSettings(root.File), Rates: map[ts.RF]ts.Bitrate{}}
-	fields := s.fields()
+	fields := s.Targeting.Fields(s.readers().Grouped())
 	maps.Copy(fields, yamlfile.Fields{
 		"version":     yamlfile.Skip,
 		"description": yamlfile.Into(&s.Description, func(text string) (string, error) { return text, nil }),
 		"multiplexes": yamlfile.Each(lastRF, s.readMultiplex),
 		"channels":    yamlfile.Each(maxChannels, s.readChannel),
 		"stored":      yamlfile.Each(maxStored, s.readStored),
-		"households":  HouseholdList(&s.Households),
 	})
 	if err := root.Read(fields, "channels"); err != nil {
 		return nil, err
@@ -78,6 +76,11 @@ func Read(root yamlfile.Node, overrides []Override) (*Scenario, error) {
 	for ad := range s.Ads() {
 		if err := s.settle(ad); err != nil {
 			return nil, err
+		}
+		if ad.Name != decision.Default {
+			if err := s.Targeting.Refer(ad.Name, ad.Rule, ad.Pos); err != nil {
+				return nil, err
+			}
 		}
 		if slices.ContainsFunc(s.Stored, func(o StoredAd) bool { return o.Name == ad.Name }) {
 			return nil, ad.Errorf("%s is also the name of a stored ad; give one of them another", ad.Name)
@@ -113,7 +116,7 @@ func (s *Scenario) readChannel(n yamlfile.Node) error {
 	})))
 	err = cmp.Or(err, c.checkCapture(n))
 	if breaks, ok := n.Child("breaks"); ok && err == nil {
-		err = yamlfile.Each(maxBreaks, c.readBreak)(breaks)
+		err = yamlfile.Each(maxBreaks, func(n yamlfile.Node) error { return c.readBreak(n, &s.Targeting) })(breaks)
 	}
 	if err != nil {
 		return err
@@ -127,35 +130,10 @@ func (s *Scenario) readChannel(n yamlfile.Node) error {
 	return nil
 }
 
-// A name goes in flags, file names and tables, so it is kept plain.
-var plainName = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,39}$`)
-
-func parseName(text string) (string, error) {
-	if !plainName.MatchString(text) {
-		return "", fmt.Errorf(`%s is not a name: use up to 40 letters, digits, ".", "-" and "_", beginning with a letter or digit`,
-			typed.Quote(text))
-	}
-	return text, nil
-}
-
-// ParseAdName reads the name of an addressable ad.
-func ParseAdName(text string) (string, error) {
-	if text == decision.Default {
-		return "", errors.New(`"default" is the ad on the primary PIDs; give this one another name`)
-	}
-	return parseName(text)
-}
-
 func parseTitle(text string) (string, error) {
 	text = strings.Join(strings.Fields(text), " ")
 	if n := utf8.RuneCountInString(text); n > maxTitle {
 		return "", fmt.Errorf("this is %d characters long; shorten it to %d", n, maxTitle)
 	}
 	return typed.Printable(text), nil
-}
-
-// ParseRule checks a targeting rule.
-func ParseRule(text string) (string, error) {
-	_, err := decision.CompileRule(text)
-	return text, err
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
-// Version is the newest format of scenario and household files.
+// Version is the newest format of scenario files.
 const Version = 1
 
 // A Scenario is a cable plant: its channels, their breaks, and how they are coded.
@@ -24,7 +24,6 @@ type Scenario struct {
 	Rates       map[ts.RF]ts.Bitrate // of the multiplexes that have their own modulation
 	Channels    []Channel
 	Stored      []StoredAd
-	Households  []decision.Household
 }
 
 // A Channel is a Primary Channel.
@@ -56,6 +55,9 @@ type Set struct {
 	// OwnDefault is set if the scenario says what that is. If not, a capture keeps its own.
 	OwnDefault bool
 	Ads        []Ad // in order of precedence
+	// Segmentation and UPID are for rules to see.
+	Segmentation uint8
+	UPID         string
 }
 
 // An Ad is one member of a Set.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/clock"
-	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
@@ -21,7 +21,11 @@ func read(text string) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Read(root, nil)
+	s, err := Read(root, nil)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.Targeting.Resolve(targeting.Given{}, s.AdNames())
 }
 
 func mustRead(t *testing.T, text string) *Scenario {
@@ -140,20 +144,11 @@ func TestEveryBuiltInFileReads(t *testing.T) {
 
 func TestTheStarterShowsTheDefaults(t *testing.T) {
 	full, bare := mustRead(t, starter), mustRead(t, "duration: 30s\nchannels: [{}]")
-	if full.origins = bare.origins; !reflect.DeepEqual(full.Settings, bare.Settings) {
+	if full.Targeting.Settings != bare.Targeting.Settings {
+		t.Errorf("%+v", full.Targeting.Settings)
+	}
+	if full.origins, full.Targeting = bare.origins, bare.Targeting; !reflect.DeepEqual(full.Settings, bare.Settings) {
 		t.Errorf("%+v\nwant %+v", full.Settings, bare.Settings)
-	}
-}
-
-func TestAttributesKeepTheirTypes(t *testing.T) {
-	root, _ := yamlfile.Parse("h.yaml", []byte(`{id: h, attributes: {zip: 02134, code: "12", n: -1.5, owner: yes, country: NO, pets: [dog, 1]}}`))
-	got, err := ReadHouseholds(root)
-	want := map[string]decision.Value{
-		"zip": decision.Text("02134"), "code": decision.Text("12"), "n": decision.Number(-1.5),
-		"owner": decision.Flag(true), "country": decision.Text("NO"), "pets": decision.List{"dog", "1"},
-	}
-	if err != nil || !reflect.DeepEqual(got[0].Attributes, want) {
-		t.Errorf("%v, %v", got, err)
 	}
 }
 

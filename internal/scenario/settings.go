@@ -11,6 +11,7 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
@@ -34,6 +35,9 @@ type Settings struct {
 	ClockStart  clock.PTS
 	ClockLocked bool
 	Faults      Faults
+	// CriteriaNotice is how long before a switch point its criteria begin, or clock.Never.
+	CriteriaNotice clock.Ticks
+	Targeting      targeting.Plan
 
 	file    string
 	origins map[string]yamlfile.Pos
@@ -43,14 +47,16 @@ type Settings struct {
 func DefaultSettings(file string) Settings {
 	format, _ := codec.FormatNamed("480i29.97")
 	return Settings{
-		Video:      codec.VideoParams{Codec: "mpeg2", Format: format, Aspect: codec.Ratio{Num: 16, Den: 9}},
-		Audio:      codec.AudioParams{Codec: "ac3"},
-		Filler:     533 * clock.Millisecond,
-		Gap:        10 * clock.Millisecond,
-		Modulation: ts.QAM256,
-		ClockStart: 900_000,
-		file:       file,
-		origins:    map[string]yamlfile.Pos{},
+		Video:          codec.VideoParams{Codec: "mpeg2", Format: format, Aspect: codec.Ratio{Num: 16, Den: 9}},
+		Audio:          codec.AudioParams{Codec: "ac3"},
+		Filler:         533 * clock.Millisecond,
+		Gap:            10 * clock.Millisecond,
+		Modulation:     ts.QAM256,
+		ClockStart:     900_000,
+		CriteriaNotice: 2 * clock.Second,
+		Targeting:      targeting.New(),
+		file:           file,
+		origins:        map[string]yamlfile.Pos{},
 	}
 }
 
@@ -79,7 +85,9 @@ func (s *Settings) readers() yamlfile.Fields {
 		"clock.start":     yamlfile.Into(&s.ClockStart, typed.IntIn(0, clock.MaxPTS)),
 		"clock.locked":    yamlfile.Into(&s.ClockLocked, typed.Bool),
 		"fault":           s.Faults.read,
+		"criteria.notice": yamlfile.Into(&s.CriteriaNotice, parseNotice),
 	}
+	maps.Copy(readers, s.Targeting.Readers())
 	for name, read := range readers {
 		readers[name] = func(n yamlfile.Node) error {
 			if earlier, again := s.origins[name]; again && n.Line > 0 {
@@ -90,24 +98,6 @@ func (s *Settings) readers() yamlfile.Fields {
 		}
 	}
 	return readers
-}
-
-// fields returns the settings as a file's keys. A file may write
-// "video.codec", or "codec" under "video".
-func (s *Settings) fields() yamlfile.Fields {
-	fields, groups := s.readers(), map[string]yamlfile.Fields{}
-	for name, read := range fields {
-		if group, key, ok := strings.Cut(name, "."); ok {
-			if groups[group] == nil {
-				groups[group] = yamlfile.Fields{}
-			}
-			groups[group][key] = read
-		}
-	}
-	for name, group := range groups {
-		fields[name] = func(n yamlfile.Node) error { return n.Read(group) }
-	}
-	return fields
 }
 
 // Given reports whether a setting was given, in the file or by --set.
@@ -144,6 +134,14 @@ func (s *Settings) reconcile() error {
 func ParseTrigger(text string) (signalling.TriggerMode, error) {
 	name, err := typed.OneOf(text, signalling.TriggerModes...)
 	return signalling.TriggerMode(slices.Index(signalling.TriggerModes, name)), err
+}
+
+// parseNotice allows a negative one, for criteria that come late.
+func parseNotice(text string) (clock.Ticks, error) {
+	if strings.EqualFold(strings.TrimSpace(text), "never") {
+		return clock.Never, nil
+	}
+	return typed.Duration(text, -10*clock.Second, 10*clock.Second)
 }
 
 func parseSurround(text string) (bool, error) {

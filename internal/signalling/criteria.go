@@ -16,6 +16,9 @@ type Criteria struct {
 	// Leads says, for each end, how long before its Out time each stream's
 	// Signaled Switch Point comes. A cue names only the former.
 	Leads [2][2]clock.Ticks
+	// Segmentation and UPID are the set's, for rules to see; zero if it has none.
+	Segmentation uint8
+	UPID         string
 }
 
 // A Member is an addressable ad, who should get it, and where it is carried.
@@ -23,6 +26,9 @@ type Criteria struct {
 type Member struct {
 	Name string
 	Rule string
+	// Campaign is its terms, in JSON, or is empty. Referred is set if it has criteria out of band.
+	Campaign string
+	Referred bool
 
 	RF           ts.RF // or SameMultiplex
 	Program      ts.Program
@@ -58,10 +64,16 @@ func readCriteria(f *ts.Fields, h Header) Criteria {
 			Rule:    string(m.Bytes(int(m.Uint16()))),
 			Cue:     m.PID(),
 		})
+		if last := &c.Members[len(c.Members)-1]; len(m.Rest) > 0 {
+			last.Referred, last.Campaign = m.Uint8()&1 != 0, string(m.Bytes(int(m.Uint16())))
+		}
 		f.Overrun = f.Overrun || m.Overrun
 	}
 	for end := range c.Leads {
 		c.Leads[end] = [2]clock.Ticks{clock.Ticks(int32(f.Uint32())), clock.Ticks(int32(f.Uint32()))}
+	}
+	if len(f.Rest) > 0 {
+		c.Segmentation, c.UPID = f.Uint8(), string(f.Bytes(int(f.Uint8())))
 	}
 	return c
 }
@@ -75,7 +87,7 @@ func (c Criteria) Section() []byte {
 	for _, leads := range c.Leads {
 		b = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(b, uint32(leads[0])), uint32(leads[1]))
 	}
-	return c.section(tableCriteria, b)
+	return c.section(tableCriteria, append(append(b, c.Segmentation, byte(len(c.UPID))), c.UPID...))
 }
 
 func (m Member) bytes() []byte {
@@ -86,7 +98,11 @@ func (m Member) bytes() []byte {
 		b = ts.AppendPID(append(b, byte(c.Type)), c.PID)
 	}
 	b = append(append(b, byte(len(m.Name))), m.Name...)
-	return ts.AppendPID(appendCounted(b, []byte(m.Rule)), m.Cue)
+	flags := byte(0xFE)
+	if m.Referred {
+		flags |= 1
+	}
+	return appendCounted(append(ts.AppendPID(appendCounted(b, []byte(m.Rule)), m.Cue), flags), []byte(m.Campaign))
 }
 
 func appendCounted(b, data []byte) []byte {

@@ -49,15 +49,16 @@ func (s *Source) stockFor(ctx context.Context, f feed.Format, opts Options) erro
 // shelve puts a Stock on the disk, ahead of what is there.
 func (s *Source) shelve(stock *headend.Stock) {
 	clip := func(i int) (c dvr.Clip) {
-		for kind, p := range stock.Pieces(i) {
-			c.Tracks[kind] = dvr.Track{Units: len(p.Units), Append: p.Append}
+		for kind := range c.Tracks {
+			p, units := stock.Piece(i, codec.Kind(kind))
+			c.Tracks[kind] = dvr.Track{Units: units, Append: p.Append}
 		}
 		return c
 	}
 	var clips []dvr.Clip
 	for i, ad := range stock.Ads {
 		clips = append(clips, clip(i))
-		clips[i].Candidate = decision.Candidate{Ad: ad.Name, Rule: ad.Rule}
+		clips[i].Candidate = s.Targeting.Terms(ad.Name, ad.Rule)
 	}
 	codecs, periods := stock.Coding()
 	s.Library = dvr.Library{Codecs: codecs, Periods: periods, Live: periods, Filler: clip(len(clips)), Ads: append(clips, s.Library.Ads...)}
@@ -84,7 +85,7 @@ func (s *Source) stockFromPlant(ctx context.Context, dir string, m plant.Manifes
 			return err
 		}
 		codecs, periods := [2]codec.ID{f.Video.Codec, f.Audio.Codec}, [2]clock.Ticks{f.Video.Format.Period(), f.AudioPeriod}
-		switch c := clipOf(f, ad); {
+		switch c := clipOf(f, s.Targeting.Terms(ad.Name, ad.Rule)); {
 		case f.Video.Feed.Reorder > 0 || f.AudioPeriod == 0 || i >= 0 && (codecs != s.Library.Codecs || periods != s.Library.Periods):
 			return fmt.Errorf("%s is not a stored ad as build writes them: with sound, with no B pictures, and in the Filler's format", filepath.Join(dir, ad.File))
 		case i < 0:
@@ -103,8 +104,8 @@ func (s *Source) stockFromPlant(ctx context.Context, dir string, m plant.Manifes
 	return s.stockFor(ctx, f.Format, opts)
 }
 
-func clipOf(f *feed.Feed, ad plant.StoredAd) dvr.Clip {
-	c := dvr.Clip{Candidate: decision.Candidate{Ad: ad.Name, Rule: ad.Rule}}
+func clipOf(f *feed.Feed, ad decision.Candidate) dvr.Clip {
+	c := dvr.Clip{Candidate: ad}
 	for kind, units := range f.Units {
 		c.Tracks[kind] = dvr.Track{Units: len(units), Append: func(b []byte, i int) ([]byte, error) { return f.Append(b, units[i]) }}
 	}

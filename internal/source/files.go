@@ -16,6 +16,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/capture"
 	"github.com/stb-sim/stb-sim/internal/headend/feed"
 	"github.com/stb-sim/stb-sim/internal/plant"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -43,7 +44,7 @@ func (s *Source) openPlant(ctx context.Context, dir string, opts Options) error 
 			s.Multiplexes[x.RF] = capture.NewConstant(x.File, f, x.Rate, s.note)
 		}
 	}
-	if err := cmp.Or(s.useManifest(m, opts.Program), s.override("a plant", opts.Overrides)); err != nil || opts.Checking {
+	if err := cmp.Or(s.useManifest(m, opts.Program), s.override("a plant", &m.Targeting, opts)); err != nil || opts.Checking {
 		return err
 	}
 	return s.stockFromPlant(ctx, dir, m, opts)
@@ -63,7 +64,7 @@ func (s *Source) openCapture(ctx context.Context, path string, r io.Reader, opts
 	if chosen.Streams[demux.Trigger].PID == demux.NoPID {
 		s.Trigger = engine.ByCue // it has no Trigger Signals of this head-end's
 	}
-	if err := s.override("a capture", opts.Overrides); err != nil {
+	if err := s.override("a capture", new(targeting.New()), opts); err != nil {
 		return err
 	}
 	s.Unlabelled, s.warnings = probe.Unlabelled, append(s.warnings, probe.Warnings...)

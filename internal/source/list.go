@@ -23,12 +23,14 @@ func (s *Source) openList(ctx context.Context, root yamlfile.Node, opts Options)
 	switch {
 	case err != nil:
 		return err
-	case len(opts.Overrides) > 0:
-		return opts.Overrides[0].Value.Errorf("%s is a setting of the head-end, and a switch list's captures are already built", opts.Overrides[0].Name)
 	case opts.Program != 0 || len(opts.Ads) > 0:
 		return fmt.Errorf("%s: a switch list names its own programs and ads; remove --program and --ad", root.File)
 	case len(list.Breaks) == 0 && !opts.Checking:
 		return root.Errorf(`a box needs "breaks" to switch at; "stb-sim check" lists the switch points that it can find`)
+	}
+	s.Trigger, s.Ads = engine.ByBooking, list.AdNames()
+	if err := s.override("what a switch list names", &list.Targeting, opts); err != nil {
+		return err
 	}
 	ends := s.name(list)
 	probes, err := s.openListed(list)
@@ -43,7 +45,7 @@ func (s *Source) openList(ctx context.Context, root yamlfile.Node, opts Options)
 	if _, err := s.openListed(list); err != nil {
 		return err
 	}
-	s.Trigger, s.Unlabelled, s.Bookings = engine.ByBooking, probes[0].Unlabelled, map[int][]engine.Booking{}
+	s.Unlabelled, s.Bookings = probes[0].Unlabelled, map[int][]engine.Booking{}
 	for i, w := range s.Wires {
 		s.Files[listRF(i)], s.Multiplexes[listRF(i)] = w.Name, delayed{w.Packets, w.Offset}
 	}
@@ -132,7 +134,7 @@ func (s *Source) book(list *switchlist.List, ends [][2]int, probes []*capture.Pr
 			if err != nil {
 				return err
 			}
-			booking.Offers = append(booking.Offers, engine.Offer{Ad: ad.Name, Rule: ad.Rule, Place: to})
+			booking.Offers = append(booking.Offers, engine.Offer{Candidate: s.Targeting.Terms(ad.Name, ad.Rule), Place: to})
 		}
 		s.Bookings[number] = append(s.Bookings[number], booking)
 	}

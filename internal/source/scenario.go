@@ -11,6 +11,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/headend"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/switchlist"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
@@ -38,7 +39,11 @@ func readScenario(name string, r io.Reader, overrides []scenario.Override) (*sce
 	if switchlist.Is(root) {
 		return nil, fmt.Errorf("%s is a switch list, whose captures are already built", name)
 	}
-	return scenario.Read(root, overrides)
+	s, err := scenario.Read(root, overrides)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.Targeting.Resolve(targeting.Given{}, s.AdNames())
 }
 
 // openScenario plugs the box straight into a head-end, which makes the same
@@ -61,8 +66,9 @@ func (s *Source) openScenario(ctx context.Context, name string, r io.Reader, opt
 		ads, err = scenario.StoredFiles(opts.Ads, sc.AdNames())
 		sc.Stored = append(ads, sc.Stored...)
 	}
-	if err == nil && opts.Vet != nil {
-		s.Vetted, err = true, opts.Vet(sc)
+	if err == nil {
+		s.Ads = sc.AdNames()
+		err = s.resolve(&sc.Targeting, opts)
 	}
 	if err != nil {
 		return err

@@ -17,7 +17,6 @@ import (
 	"strings"
 
 	"github.com/stb-sim/stb-sim/assets"
-	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/internal/check"
@@ -25,6 +24,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/headend"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
@@ -36,7 +36,7 @@ import (
 type Source struct {
 	Channels    []engine.Channel
 	Start       int // the index of the channel to begin on
-	Households  []decision.Household
+	Targeting   *targeting.Plan
 	Unlabelled  map[ts.PID]demux.Codec
 	Trigger     engine.TriggerMode
 	Multiplexes map[ts.RF]tuner.Multiplex
@@ -46,9 +46,9 @@ type Source struct {
 	Library     dvr.Library              // what is on the box's disk
 	Bookings    map[int][]engine.Booking // by channel number
 	// Wires and Named are the multiplexes and switch points as the checker takes them.
-	Wires  []check.Input
-	Named  []check.Named
-	Vetted bool // it is a scenario, and Options.Vet has seen it
+	Wires []check.Input
+	Named []check.Named
+	Ads   []string // the names of all its ads, or nil if only its streams can tell
 
 	warnings []string
 	warn     func(string)
@@ -63,8 +63,8 @@ type Options struct {
 	Headend   headend.Options
 	// Checking is set to open only what the checker needs.
 	Checking bool
-	// Vet, if set, may refuse a scenario before the work of encoding it.
-	Vet func(*scenario.Scenario) error
+	// Resolve, if set, resolves the source's targeting, before the work of encoding anything.
+	Resolve func(p *targeting.Plan, ads []string) error
 }
 
 var url = regexp.MustCompile(`^[a-z]+://`)
@@ -107,7 +107,7 @@ func Open(ctx context.Context, name string, opts Options) (_ *Source, err error)
 	}
 	if opts.Checking {
 		_, err := s.addWire(filepath.Base(name), r, 0)
-		return s, cmp.Or(err, s.override("a capture", opts.Overrides))
+		return s, cmp.Or(err, s.override("a capture", new(targeting.New()), opts))
 	}
 	return s, s.openCapture(ctx, name, r, opts)
 }
@@ -148,7 +148,7 @@ func (s *Source) open(path string) (*os.File, error) {
 
 // useManifest takes a plant's channel map.
 func (s *Source) useManifest(m plant.Manifest, program ts.Program) error {
-	s.Households, s.Trigger = m.Households, m.Trigger
+	s.Trigger = m.Trigger
 	for _, x := range m.Multiplexes {
 		s.Files[x.RF], s.Wires = x.File, append(s.Wires, check.Input{Name: x.File, Packets: s.Multiplexes[x.RF]})
 	}
@@ -161,18 +161,33 @@ func (s *Source) useManifest(m plant.Manifest, program ts.Program) error {
 	return nil
 }
 
-// override applies --set to something that is already built, of which only the
-// box's choice of trigger can change.
-func (s *Source) override(what string, overrides []scenario.Override) error {
-	for _, o := range overrides {
-		if o.Name != "trigger" {
-			return o.Value.Errorf("%s is a setting of the head-end, and %s is already built; give its scenario instead", o.Name, what)
+// override applies --set to something that is already built, of which only what
+// the box is told can change, and resolves its targeting.
+func (s *Source) override(what string, plan *targeting.Plan, opts Options) error {
+	readers := plan.Readers()
+	delete(readers, "criteria.delivery")
+	if s.Trigger != engine.ByBooking {
+		readers["trigger"] = yamlfile.Into(&s.Trigger, scenario.ParseTrigger)
+	}
+	for _, o := range opts.Overrides {
+		if readers[o.Name] == nil {
+			return o.Value.Errorf("%s is a setting of the head-end, and %s is already built", o.Name, what)
 		}
-		if err := yamlfile.Into(&s.Trigger, scenario.ParseTrigger)(o.Value); err != nil {
+		if err := readers[o.Name](o.Value); err != nil {
 			return err
 		}
 	}
-	return nil
+	return s.resolve(plan, opts)
+}
+
+func (s *Source) resolve(plan *targeting.Plan, opts Options) error {
+	switch s.Targeting = plan; {
+	case opts.Resolve != nil:
+		return opts.Resolve(plan, s.Ads)
+	case opts.Checking:
+		return nil // streams are checked whoever they are for
+	}
+	return plan.Resolve(targeting.Given{}, s.Ads)
 }
 
 func (s *Source) warnf(format string, args ...any) { s.note(fmt.Sprintf(format, args...)) }

@@ -5,13 +5,16 @@ package switchlist
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
@@ -31,8 +34,9 @@ const (
 
 // A List is some captures, and the breaks in them.
 type List struct {
-	Captures []Capture
-	Breaks   []Break
+	Captures  []Capture
+	Breaks    []Break
+	Targeting targeting.Plan
 }
 
 // A Capture is one multiplex.
@@ -77,14 +81,16 @@ func Is(root yamlfile.Node) bool {
 
 // Read makes a List of a parsed file.
 func Read(root yamlfile.Node) (*List, error) {
-	l := new(List)
+	l := &List{Targeting: targeting.New()}
 	if err := root.CheckVersion(Version); err != nil {
 		return nil, err
 	}
-	err := root.Read(yamlfile.Fields{
+	fields := l.Targeting.Fields(l.Targeting.Readers().Grouped())
+	maps.Copy(fields, yamlfile.Fields{
 		"version": yamlfile.Skip, "description": yamlfile.Skip, "breaks": yamlfile.Skip,
 		"captures": yamlfile.Each(MaxCaptures, l.readCapture),
-	}, "captures")
+	})
+	err := root.Read(fields, "captures")
 	if captures, _ := root.Child("captures"); err == nil && len(l.Captures) == 0 {
 		err = captures.Errorf("add at least one capture")
 	}
@@ -92,6 +98,18 @@ func Read(root yamlfile.Node) (*List, error) {
 		err = yamlfile.Each(maxBreaks, l.readBreak)(breaks)
 	}
 	return l, err
+}
+
+// AdNames returns the name of every ad, once each.
+func (l *List) AdNames() []string {
+	names := []string{decision.Default}
+	for _, b := range l.Breaks {
+		for _, ad := range b.Ads {
+			names = append(names, ad.Name)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 // ParseOffset reads when a capture began.
@@ -182,8 +200,8 @@ func (l *List) readBreak(n yamlfile.Node) error {
 func (l *List) readAd(b *Break, n yamlfile.Node) error {
 	ad := Ad{Pos: n.Pos, Service: Service{Capture: b.Primary.Capture}, Rule: "true"}
 	err := n.Read(l.fields(&ad.Service, yamlfile.Fields{
-		"name": yamlfile.Into(&ad.Name, scenario.ParseAdName),
-		"rule": yamlfile.Into(&ad.Rule, scenario.ParseRule),
+		"name": yamlfile.Into(&ad.Name, targeting.ParseAdName),
+		"rule": l.Targeting.Rule(&ad.Rule),
 	}), "program")
 	ad.Name = cmp.Or(ad.Name, fmt.Sprint("ad", len(b.Ads)+1))
 	switch {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
@@ -14,7 +15,11 @@ func read(text string) (*List, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Read(root)
+	l, err := Read(root)
+	if err != nil {
+		return nil, err
+	}
+	return l, l.Targeting.Resolve(targeting.Given{}, l.AdNames())
 }
 
 func TestTheStarter(t *testing.T) {

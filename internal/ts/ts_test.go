@@ -45,12 +45,11 @@ func TestTablesMatchFFmpegs(t *testing.T) {
 }
 
 func TestPESHeaderMatchesFFmpegs(t *testing.T) {
-	want := PESHeader{StreamID: VideoStream, Stamped: true, PTS: 129_600, DTS: 126_000}
+	want := PESHeader{StreamID: VideoStream, Stamped: true, Unaligned: true, PTS: 129_600, DTS: 126_000}
 	if got, size, err := ParsePESHeader(ffmpegPES); got != want || size != len(ffmpegPES) || err != nil {
 		t.Errorf("read %+v, %d, %v", got, size, err)
 	}
-	wrote := want.Append(nil)
-	if wrote[6] &^= 0x04; !bytes.Equal(wrote, ffmpegPES) { // data_alignment_indicator
+	if wrote := want.Append(nil); !bytes.Equal(wrote, ffmpegPES) {
 		t.Errorf("wrote %x", wrote)
 	}
 }

@@ -52,6 +52,7 @@ type Node struct {
 	Quoted bool   // if so, it is text whatever it looks like
 
 	kind     kind
+	folded   bool // its text is not spelt in the file as it is
 	keyPos   Pos
 	text     string
 	children []Node
@@ -62,6 +63,20 @@ func Scalar(at Pos, text string) Node { return Node{Pos: at, kind: scalar, text:
 
 // IsList reports whether n is a list.
 func (n Node) IsList() bool { return n.kind == list }
+
+// IsEmpty reports whether n is null, or was left blank.
+func (n Node) IsEmpty() bool { return n.kind == empty }
+
+// At returns n as placed at one character of its text, if that is on one line
+// and plain enough for the column to be sure.
+func (n Node) At(offset int) Node {
+	if n.Line > 0 && !n.folded {
+		if n.Column += offset; n.Quoted {
+			n.Column++
+		}
+	}
+	return n
+}
 
 // IsMap reports whether n has keys.
 func (n Node) IsMap() bool { return n.kind == mapping }
@@ -145,6 +160,22 @@ func (n Node) visit(read Reader) error {
 
 // Fields gives the Reader for each key that a node may have.
 type Fields map[string]Reader
+
+// Grouped adds a Reader for each prefix of dotted keys, so that a file may write
+// "video.codec", or "codec" under "video".
+func (f Fields) Grouped() Fields {
+	all, groups := maps.Clone(f), map[string]Fields{}
+	for name, read := range f {
+		if group, key, ok := strings.Cut(name, "."); ok {
+			if groups[group] == nil {
+				groups[group] = Fields{}
+				all[group] = func(n Node) error { return n.Read(groups[group]) }
+			}
+			groups[group][key] = read
+		}
+	}
+	return all
+}
 
 // Read reads n's keys, refusing any that fields lacks and needing the required ones.
 func (n Node) Read(fields Fields, required ...string) error {

@@ -174,10 +174,11 @@ func (b *builder) build(from ast.Node, key string) (Node, error) {
 	case *ast.TagNode:
 		return n, n.Errorf("tags are not used here; put 'single quotes' round a value that begins with !")
 	case *ast.LiteralNode:
-		n.kind, n.text, n.Quoted = scalar, strings.TrimSpace(from.Value.Value), true
+		n.kind, n.text, n.Quoted, n.folded = scalar, strings.TrimSpace(from.Value.Value), true, true
 	default:
 		t := from.GetToken()
 		n.kind, n.text, n.Quoted = scalar, t.Value, t.Type == token.SingleQuoteType || t.Type == token.DoubleQuoteType
+		n.folded = !strings.Contains(t.Origin, t.Value)
 	}
 	return n, nil
 }

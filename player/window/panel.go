@@ -17,7 +17,7 @@ type panel struct {
 	locked      bool
 	onDisk      bool
 	registers   [3]register
-	choice      decision.Choice
+	choice      *decision.Choice // nil before the first
 	last        Switch
 
 	household     string
@@ -33,7 +33,7 @@ type register struct {
 func (p *panel) view(_ clock.Ticks, e event.Event) {
 	switch e := e.(type) {
 	case engine.ChannelChanged:
-		p.channel, p.channelName, p.choice = e.Channel.Number, e.Channel.Name, decision.Choice{}
+		p.channel, p.channelName, p.choice = e.Channel.Number, e.Channel.Name, nil
 		p.onDisk = false
 	case tuner.Tuning:
 		p.rf, p.locked = e.RF, false
@@ -48,6 +48,6 @@ func (p *panel) view(_ clock.Ticks, e event.Event) {
 	case engine.Switching:
 		p.onDisk = e.Stored && e.Ad != decision.Default
 	case engine.Decided:
-		p.choice = e.Choice
+		p.choice = &e.Choice
 	}
 }

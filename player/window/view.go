@@ -29,16 +29,16 @@ const (
 var (
 	screenArea    = image.Rect(16, 16, 880, 502)
 	frontArea     = image.Rect(16, 514, 880, 594)
-	tunerArea     = image.Rect(896, 16, 1184, 88)
-	registersArea = image.Rect(896, 100, 1184, 236)
-	decisionArea  = image.Rect(896, 248, 1184, 372)
-	switchArea    = image.Rect(896, 384, 1184, 594)
+	tunerArea     = image.Rect(896, 16, 1184, 82)
+	registersArea = image.Rect(896, 90, 1184, 218)
+	decisionArea  = image.Rect(896, 226, 1184, 446)
+	switchArea    = image.Rect(896, 454, 1184, 628)
 )
 
 // A view draws the window. Software OpenGL is slow, so it redraws only the
 // part that has changed.
 type view struct {
-	label, body, strong, figure, digits style
+	label, body, small, strong, figure, digits style
 
 	texture *ebiten.Image
 	aspect  float64
@@ -57,6 +57,7 @@ func newView() (*view, error) {
 	return &view{
 		label:  style{font: bold, size: 11, colour: dim},
 		body:   style{font: regular, size: 14, colour: dim},
+		small:  style{font: regular, size: 12, colour: dim},
 		strong: style{font: bold, size: 20, colour: bright},
 		figure: style{font: mono, size: 17, colour: bright},
 		digits: style{font: mono, size: 44, colour: amber},
@@ -68,7 +69,7 @@ func (v *view) draw(screen *ebiten.Image, next *picture, state panel) {
 	if resized {
 		v.size = screen.Bounds().Size()
 		screen.Fill(backdrop)
-		p.write(v.body, frontArea.Min.X, frontArea.Max.Y+pad, designWidth,
+		p.write(v.body, frontArea.Min.X, frontArea.Max.Y+pad, frontArea.Dx(),
 			"Space  pause        ↑ ↓  channel        H  household        Q  quit")
 	}
 	if next != nil {
@@ -85,7 +86,7 @@ func (v *view) draw(screen *ebiten.Image, next *picture, state panel) {
 		v.drawFront(p, state)
 		v.drawTuner(p, state)
 		v.drawRegisters(p, state)
-		v.drawDecision(p, state)
+		v.drawDecision(p, state.choice)
 		v.drawSwitch(p, state.last)
 	}
 }
@@ -166,7 +167,7 @@ func (v *view) drawTuner(p pen, s panel) {
 func (v *view) drawRegisters(p pen, s panel) {
 	r := v.card(p, registersArea, "PID REGISTERS")
 	for i, reg := range s.registers {
-		y, name := r.Min.Y+31*i, demux.Register(i).String()
+		y, name := r.Min.Y+29*i, demux.Register(i).String()
 		p.write(v.body.in(bright), r.Min.X, y+5, 70, strings.ToUpper(name[:1])+name[1:])
 		p.fill(image.Rect(r.Min.X+70, y, r.Min.X+160, y+26), well)
 		value := "------"
@@ -180,16 +181,6 @@ func (v *view) drawRegisters(p pen, s panel) {
 			p.write(v.body.right(), r.Max.X, y+5, 90, string(reg.Codec))
 		}
 	}
-}
-
-func (v *view) drawDecision(p pen, s panel) {
-	r := v.card(p, decisionArea, "DECISION ENGINE")
-	if s.choice.Ad == "" {
-		p.write(v.body, r.Min.X, r.Min.Y+4, r.Dx(), "No content set yet")
-		return
-	}
-	p.write(v.strong, r.Min.X, r.Min.Y, r.Dx(), s.choice.Ad)
-	p.wrap(v.body, image.Rect(r.Min.X, r.Min.Y+28, r.Max.X, r.Max.Y+8), s.choice.Reason)
 }
 
 // verdicts gives each verdict a shape as well as a colour, and says what the
@@ -215,9 +206,9 @@ func (v *view) drawSwitch(p pen, s Switch) {
 	p.write(v.body.in(bright).right(), r.Max.X, r.Min.Y-24, r.Dx()-90, s.Title)
 	p.write(v.strong.in(verdict.colour), r.Min.X, r.Min.Y, r.Dx(), verdict.mark)
 	for i, row := range [][2]string{{"Latency", s.Latency}, {"Margin", s.Margin}} {
-		y := r.Min.Y + 32 + 23*i
+		y := r.Min.Y + 28 + 21*i
 		p.write(v.body, r.Min.X, y+2, 100, row[0])
 		p.write(v.figure.right(), r.Max.X, y, 160, row[1])
 	}
-	p.wrap(v.body, image.Rect(r.Min.X, r.Min.Y+82, r.Max.X, r.Max.Y+10), cmp.Or(s.Reason, verdict.meaning))
+	p.wrap(v.small, image.Rect(r.Min.X, r.Min.Y+72, r.Max.X, r.Max.Y+12), cmp.Or(s.Reason, verdict.meaning))
 }

@@ -1,0 +1,74 @@
+package app
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/internal/box"
+	"github.com/stb-sim/stb-sim/internal/cue"
+	"github.com/stb-sim/stb-sim/internal/roll"
+	"github.com/stb-sim/stb-sim/internal/source"
+	"github.com/stb-sim/stb-sim/internal/targeting"
+	"github.com/stb-sim/stb-sim/internal/ts"
+)
+
+// BoxOptions are the flags that say what a box is, and what it is plugged into.
+type BoxOptions struct {
+	Settings  []string
+	Device    string
+	Campaigns string
+	Ads       []string
+	Keys      string
+	Program   uint16
+	Channel   int
+	Zaps      []string
+	Sheet     roll.Options
+}
+
+// inputs returns the paths that no output may take the place of.
+func (o BoxOptions) inputs(src *source.Source, more ...string) []string {
+	return slices.Concat(src.Inputs, []string{o.Device, o.Keys, o.Campaigns}, more)
+}
+
+// A resolver resolves a source's Plan, given that of --campaigns and the source's ads.
+type resolver func(plan, campaigns *targeting.Plan, ads []string) error
+
+// open reads the flags and opens a source, with its media unless only signals are wanted.
+func (a App) open(ctx context.Context, name string, opts BoxOptions, signalsOnly bool, resolve resolver) (_ *source.Source, cfg box.Config, err error) {
+	if cfg.Device, err = loadDevice(opts.Device); err != nil {
+		return nil, cfg, err
+	}
+	overrides, err := parseSettings(opts.Settings, &cfg.Device)
+	if err != nil {
+		return nil, cfg, err
+	}
+	if opts.Keys != "" {
+		if cfg.Keys, err = cue.ReadKeys(opts.Keys); err != nil {
+			return nil, cfg, err
+		}
+	}
+	if cfg.Viewer, err = parseViewer(opts.Channel, opts.Zaps); err != nil {
+		return nil, cfg, err
+	}
+	campaigns, err := loadCampaigns(opts.Campaigns)
+	if err != nil {
+		return nil, cfg, err
+	}
+	encoding, done, err := a.headendOptions()
+	if err != nil {
+		return nil, cfg, err
+	}
+	defer done()
+	encoding.SignalsOnly = signalsOnly
+	src, err := source.Open(ctx, name, source.Options{
+		Overrides: overrides, Program: ts.Program(opts.Program), Ads: opts.Ads, Headend: encoding,
+		Resolve: func(plan *targeting.Plan, ads []string) error {
+			if ads == nil {
+				return resolve(plan, campaigns, ads)
+			}
+			return cmp.Or(resolve(plan, campaigns, ads), checkAds("device.stored", cfg.Device.Stored, ads))
+		},
+	})
+	return src, cfg, err
+}

@@ -1,0 +1,98 @@
+package asrun
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/decision"
+)
+
+const (
+	// StateVersion is the newest format of state files.
+	StateVersion = 1
+	maxStateSize = 64 << 20
+)
+
+// A State is what households have had of each campaign, by ID and then by name.
+type State map[string]map[string]decision.Record
+
+type stateFile struct {
+	Version    int   `json:"version"`
+	Households State `json:"households"`
+}
+
+// LoadState reads a state file. One that is not there yet, or is empty, has no history.
+func LoadState(path string) (State, error) {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return State{}, nil
+	case err != nil:
+		return nil, err
+	case !info.Mode().IsRegular():
+		return nil, fmt.Errorf("%s is not a plain file, so it cannot keep state", path)
+	case info.Size() > maxStateSize:
+		return nil, fmt.Errorf("%s is larger than the %d MiB that a state file can be", path, maxStateSize>>20)
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return ParseState(path, data)
+}
+
+// ParseState reads the text of a state file.
+func ParseState(name string, data []byte) (State, error) {
+	if data = bytes.TrimPrefix(data, []byte("\xEF\xBB\xBF")); len(bytes.TrimSpace(data)) == 0 {
+		return State{}, nil
+	}
+	refuse := func(offset int64, cause any) (State, error) {
+		line := 1 + bytes.Count(data[:min(max(offset, 0), int64(len(data)))], []byte("\n"))
+		return nil, fmt.Errorf("%s:%d: not a state file of stb-sim: %.200v; it is left as it is", name, line, cause)
+	}
+	var head struct {
+		Version int `json:"version"`
+	}
+	err := json.Unmarshal(data, &head)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return refuse(syntax.Offset, err)
+	}
+	switch {
+	case head.Version > StateVersion:
+		return nil, fmt.Errorf("%s: this file is for a later stb-sim; this one reads up to version %d", name, StateVersion)
+	case head.Version < 1:
+		return refuse(0, "it has no version")
+	}
+	file, decoder := stateFile{Households: State{}}, json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&file); err != nil {
+		if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+			return refuse(mismatch.Offset, fmt.Sprintf("%s cannot be a %s", mismatch.Field, mismatch.Value))
+		}
+		return nil, fmt.Errorf("%s: not a state file of stb-sim: %.200v; it is left as it is", name, err)
+	}
+	for _, id := range slices.Sorted(maps.Keys(file.Households)) {
+		for campaign, r := range file.Households[id] {
+			if r.Begun < 0 || r.Impressions < len(r.Times) {
+				return nil, fmt.Errorf("%s: household %q, campaign %q: it has fewer impressions than times, or a count below 0", name, id, campaign)
+			}
+		}
+	}
+	state := State{}
+	maps.Copy(state, file.Households) // which may be null
+	return state, nil
+}
+
+// Write writes the text of a state file.
+func (s State) Write(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(stateFile{StateVersion, s})
+}

@@ -1,0 +1,121 @@
+// Package audience puts every household of a roll through a source's breaks.
+//
+// The real box goes through the source once, decoding nothing, to learn what it
+// would be asked and when. Each household's Decision Engine is then asked the
+// same. docs/audience.md says what that leaves out.
+package audience
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/box"
+	"github.com/stb-sim/stb-sim/internal/source"
+	"github.com/stb-sim/stb-sim/internal/targeting"
+)
+
+// recovery is how often the head-end gives a decoder that has lost its place a new start.
+const recovery = 500 * clock.Millisecond
+
+// A Script is what one run of a source puts to a Decision Engine, in order.
+type Script struct {
+	Warnings []string
+
+	plan     *targeting.Plan
+	ads      []string // of the source, where they are known
+	cover    clock.Ticks
+	avails   []*chance
+	messages []message
+}
+
+// A chance is one avail, as the box met it.
+type chance struct {
+	engine.Decided
+	at       clock.Ticks // when the box decided
+	messages int         // how many had come by then
+	slot     clock.Span
+	watched  clock.Span  // the viewer's time on the channel
+	lost     clock.Ticks // of an ad in the streams, to a switch that overruns
+	stored   int         // how many of the candidates, which come first, are on the disk
+	follows  bool        // the avail before, in the same break
+}
+
+type message struct {
+	at clock.Ticks
+	decision.Command
+}
+
+// Rehearse runs a box through a source, always choosing the default.
+func Rehearse(ctx context.Context, src *source.Source, cfg box.Config) (*Script, error) {
+	cfg.Rehearsal, cfg.Pick, cfg.Households = true, decision.Pick{decision.Default}, []decision.Household{{}}
+	b, err := box.New(src, cfg)
+	if err != nil {
+		return nil, err
+	}
+	defer b.Close()
+	s := &Script{plan: src.Targeting, ads: src.Ads, cover: src.Library.Cover(cfg.Device.DiskFiller)}
+	visit, since := 0, clock.Ticks(0) // the first avail since the last change of channel, and its time
+	leave := func(at clock.Ticks) {
+		for _, c := range s.avails[visit:] {
+			c.watched = clock.Span{From: since, To: at}
+		}
+		visit, since = len(s.avails), at+cfg.Device.Tune+recovery
+	}
+	b.Attach(func(at clock.Ticks, e event.Event) {
+		switch e := e.(type) {
+		case engine.Decided:
+			s.add(at, e, cfg, len(s.avails) > visit)
+		case box.Commanded:
+			s.messages = append(s.messages, message{at, e.Command})
+		case engine.ChannelChanged:
+			if at > 0 {
+				leave(at)
+			}
+		case event.Warning:
+			s.warn(string(e))
+		}
+	})
+	for more := true; more; {
+		if more, err = b.RunUntil(b.Now() + clock.Second); err != nil || ctx.Err() != nil {
+			return nil, cmp.Or(err, ctx.Err())
+		}
+	}
+	leave(b.Now() + recovery) // what has been received plays out
+	for _, c := range s.avails {
+		c.slot = clock.Span{From: c.Begins, To: c.Ends()}
+	}
+	return s, nil
+}
+
+func (s *Script) add(at clock.Ticks, d engine.Decided, cfg box.Config, sameVisit bool) {
+	c := &chance{Decided: d, at: at, messages: len(s.messages)}
+	for c.stored < len(d.Candidates) && d.Candidates[c.stored].Length > 0 {
+		c.stored++
+	}
+	latency := cfg.Device.RegisterLoad
+	if d.Point.Level == engine.Level0 {
+		latency += cfg.Device.Tune
+	}
+	if overrun := max(at-d.Point.First(), 0) + latency - d.Point.Window; overrun > 0 {
+		c.lost = (overrun + recovery - 1) / recovery * recovery
+	}
+	if sameVisit {
+		before := s.avails[len(s.avails)-1]
+		c.follows = before.Break == d.Break && before.Set+1 == d.Set
+	}
+	s.avails = append(s.avails, c)
+}
+
+// maxWarnings keeps a badly damaged stream from filling the report.
+const maxWarnings = 100
+
+func (s *Script) warn(text string) {
+	if len(s.Warnings) < maxWarnings && !slices.Contains(s.Warnings, text) {
+		s.Warnings = append(s.Warnings, text)
+	}
+}
