@@ -1,6 +1,7 @@
 package acceptance
 
 import (
+	"encoding/csv"
 	"fmt"
 	"os"
 	"os/exec"
@@ -110,4 +111,36 @@ func BenchmarkCheck(b *testing.B) {
 	b.ReportMetric(10*length/peer, "tsreport-x-real-time")
 	b.ReportMetric(shortMB, "short-MB")
 	b.ReportMetric(tenfoldMB, "tenfold-MB")
+}
+
+// BenchmarkAudience times the demo's audience beside encoding/csv only reading the same file.
+func BenchmarkAudience(b *testing.B) {
+	for _, count := range []int{1_000_000, 10_000_000} {
+		b.Run(fmt.Sprint(count), func(b *testing.B) {
+			homes := filepath.Join(b.TempDir(), "homes.csv")
+			tool(b, "sh", "-c", `"$0" new households --count "$1" > "$2"`, binary, fmt.Sprint(count), homes)
+			var ours, peer time.Duration
+			var peak int64
+			for b.Loop() {
+				cmd, start := exec.Command(binary, "audience", "demo", homes), time.Now()
+				if out := execute(b, cmd); out.status != 0 {
+					b.Fatal(out.stderr)
+				}
+				ours, peak = ours+time.Since(start), max(peak, cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+				start, f, rows := time.Now(), must(os.Open(homes)), 0
+				r := csv.NewReader(f)
+				r.ReuseRecord = true
+				for _, err := r.Read(); err == nil; _, err = r.Read() {
+					rows++
+				}
+				if peer += time.Since(start); f.Close() != nil || rows != count+1 {
+					b.Fatalf("read %d rows", rows)
+				}
+			}
+			b.ReportMetric(ours.Seconds()/float64(b.N), "audience-s")
+			b.ReportMetric(peer.Seconds()/float64(b.N), "csv-s")
+			b.ReportMetric(ours.Seconds()/peer.Seconds(), "ratio")
+			b.ReportMetric(float64(peak)*1024/1e6, "MB")
+		})
+	}
 }

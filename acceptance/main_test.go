@@ -147,7 +147,8 @@ type pictureCounts struct{ Presented, Lost, Corrupt, Repeated int }
 type result struct {
 	Schema    int
 	Switches  []switchResult
-	Decisions []struct{ Ad, Reason string }
+	Decisions []decided
+	AsRun     []airing `json:"as_run"`
 	Cues      []struct{ Action, Reason string }
 	Video     pictureCounts
 	Audio     struct {

@@ -123,12 +123,12 @@ func (c *compiler) compare(operator string, left, right ast.Node) term {
 		hint = map[bool]Kind{true: Dates, false: Numbers}[ok]
 	}
 	a, kind := c.compile(left, hint)
-	b := c.expect(right, kind)
 	if kind == Lists {
 		c.fail(mistake(left, `%.60v is a list; ask whether something is "in" it`, left))
 	} else if kind == Flags && ordered {
 		c.fail(mistake(left, "%.60v is a flag, which has no order", left))
 	}
+	b := c.expect(right, kind)
 	if text, ok := right.(*ast.StringNode); ok {
 		if i := fieldOf(left); i >= 0 && fields[i].choices != nil && !slices.Contains(fields[i].choices, text.Value) {
 			c.fail(mistake(right, "%v", typed.Unknown(fields[i].name, text.Value, fields[i].choices)))
@@ -149,7 +149,8 @@ func isDate(text string) bool {
 func (c *compiler) member(n *ast.BinaryNode) term {
 	items, written := n.Right.(*ast.ArrayNode)
 	if !written {
-		return strict2(c.expect(n.Left, Texts), c.expect(n.Right, Lists), func(x, y Value) Value { return Flag(y.has(x.text)) })
+		list := c.expect(n.Right, Lists) // first, since a range is the likelier mistake
+		return strict2(c.expect(n.Left, Texts), list, func(x, y Value) Value { return Flag(y.has(x.text)) })
 	}
 	if len(items.Nodes) == 0 {
 		t, _ := c.fail(mistake(items, "the list is empty"))
