@@ -225,14 +225,14 @@ func TestSpreadsheetsGiveTheCleanFilesResult(t *testing.T) {
 
 func TestAudienceWarnsAndWritesNoFormulas(t *testing.T) {
 	t.Parallel()
-	homes := writeFile(t, "homes.csv", []byte("id,childen\n=1+2,1\n@SUM(A1),1\n-3,1\n+4,1\n"))
+	homes := writeFile(t, "homes.csv", []byte("id,chldren\n=1+2,1\n@SUM(A1),1\n-3,1\n+4,1\n"))
 	r := audience(t, twoSets(t, "campaigns: [{name: ad2, from: 2027-01-01}]"), homes)
 	for _, row := range r.rows[1:] {
 		if row[0][0] != '\'' {
 			t.Errorf("a spreadsheet would evaluate %q", row[0])
 		}
 	}
-	for _, want := range []string{`no column children, so every rule that needs it is unknown; is it "childen"?`, "nobody gets ad1: rule unknown", "nobody gets ad2: its flight begins"} {
+	for _, want := range []string{`no column children, so every rule that needs it is unknown; is it "chldren"?`, "nobody gets ad1: rule unknown", "nobody gets ad2: its flight begins"} {
 		if !strings.Contains(strings.Join(r.Warnings, "\n"), want) || !strings.Contains(r.stderr, want) {
 			t.Errorf("%q, want %s", r.Warnings, want)
 		}

@@ -145,8 +145,9 @@ func (b *Book) Prepare(a Avail, candidates []Candidate) *Lineup {
 
 // bar compiles an entry's rules, and says whether anything rules it out for all.
 func (b *Book) bar(e *entry, now Time) (Cause, string) {
-	terms, room := e.terms, false
-	switch e.slot, room = b.slot(terms.Name); {
+	terms := e.terms
+	slot, room := b.slot(terms.Name)
+	switch e.slot = slot; {
 	case e.Obstacle != "":
 		return Unreachable, e.Obstacle
 	case e.Referred && !b.told:

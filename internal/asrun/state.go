@@ -76,7 +76,7 @@ func ParseState(name string, data []byte) (State, error) {
 		if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 			return refuse(mismatch.Offset, fmt.Sprintf("%s cannot be a %s", mismatch.Field, mismatch.Value))
 		}
-		return nil, fmt.Errorf("%s: not a state file of stb-sim: %.200v; it is left as it is", name, err)
+		return nil, fmt.Errorf("%s: not a state file of stb-sim: %.200s; it is left as it is", name, err.Error())
 	}
 	for _, id := range slices.Sorted(maps.Keys(file.Households)) {
 		for campaign, r := range file.Households[id] {

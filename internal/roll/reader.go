@@ -45,7 +45,8 @@ func (r *Roll) Reader(plan *targeting.Plan, all bool) (*Reader, error) {
 }
 
 func (b *Batch) cell(row sheet.Row, c column) (value decision.Value, err error) {
-	s, kind, known := b.reader.sheet, c.Kind, false
+	var known bool
+	s, kind := b.reader.sheet, c.Kind
 	if len(row.Cells[c.index]) > targeting.MaxText {
 		return value, s.Errorf(row, c.index, "this is %d bytes long; the limit is %d", len(row.Cells[c.index]), targeting.MaxText)
 	}
