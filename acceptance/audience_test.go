@@ -17,6 +17,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/stb-sim/stb-sim/internal/cue"
 )
 
 type adFigures struct {
@@ -162,6 +164,26 @@ func TestAudienceAndFullRunsAgree(t *testing.T) {
 	for _, row := range audience(t, file, homes).rows[1:4] {
 		if got := run(t, file, "--household", homes+"#"+row[0]).seen(); got != row[1] {
 			t.Errorf("%s saw %q in a run, and %q in the audience", row[0], got, row[1])
+		}
+	}
+}
+
+func TestAudienceAndRunsAgreeOnOtherTriggersSlowBoxesAndOverlappingCues(t *testing.T) {
+	t.Parallel()
+	homes := writeFile(t, "homes.csv", []byte("id,children,income,pets,region,Opt-out (Y/N)\na,1,1,none,town,N\nb,1,1,none,town,Y\nTotal,2,2,,,\n"))
+	overlapping := cued(t, network(t), sent{5, cue.New(leaving(1, 50, 50))}, sent{6, cue.New(leaving(2, 60, 50))}, sent{7, cue.New(leaving(3, 200, 50))})
+	for source, flags := range map[string][]string{
+		twoSets(t, "trigger: countdown"):                      nil,
+		twoSets(t, "trigger: scte35"):                         nil,
+		twoSets(t, "stored: [{name: local, duration: 1.1s}]"): set("device.disk_seek=900ms"),
+		plant(t, "demo"):                                      set("device.tune=1500ms"),
+		overlapping:                                           {"--ad", spot(t, "two", 2)},
+	} {
+		rows := audience(t, source, homes, flags...).rows[1:]
+		for _, row := range rows {
+			if got := run(t, source, append(flags, "--household", homes+"#"+row[0])...).seen(); got != row[1] || len(rows) != 2 || rows[0][1] == rows[1][1] {
+				t.Errorf("%s %q: %s saw %q in a run; the audience has %q", source, flags, row[0], got, rows)
+			}
 		}
 	}
 }

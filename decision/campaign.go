@@ -67,7 +67,10 @@ func (s *Share) UnmarshalText(text []byte) error {
 	if percent {
 		value /= 100
 	}
-	if err != nil || !(0 <= value && value <= 1) || !percent && digits == "1" {
+	if !percent && digits == "1" {
+		return errors.New("write 1% or 100%")
+	}
+	if err != nil || !(0 <= value && value <= 1) {
 		return fmt.Errorf("%.40q is not a share from 0%% to 100%%", text)
 	}
 	*s = Share(value*float64(All) + 0.5)
@@ -81,7 +84,7 @@ type Cap struct {
 	Per         Duration
 }
 
-var periods = map[string]Duration{"minute": Minute, "hour": Hour, "day": Day, "week": Week}
+var periods = map[string]Duration{"minute": Minute, "hour": Hour, "day": Day, "week": Week, "month": 30 * Day}
 
 func (c Cap) String() string {
 	for name, length := range periods {
@@ -117,9 +120,12 @@ func (c *Cap) UnmarshalText(text []byte) (err error) {
 	return fmt.Errorf(`%.40q is not a cap such as "3 per day", "2 per 90m" or "10 in all"`, text)
 }
 
-// ParsePeriod reads "90m", "day" or "30 days".
+var shortUnits = strings.NewReplacer("d\n", " day", "w\n", " week", "seconds\n", "s", "second\n", "s")
+
+// ParsePeriod reads "90m", "2d", "day" or "30 days". A month is 30 days.
 func ParsePeriod(text string) (d Duration, err error) {
-	count, name, counted := strings.Cut(strings.ToLower(strings.TrimSpace(text)), " ")
+	count, name, counted := strings.Cut(shortUnits.Replace(strings.ToLower(strings.TrimSpace(text))+"\n"), " ")
+	count, name = strings.TrimSpace(count), strings.TrimSpace(name)
 	n, notWhole := strconv.ParseInt(count, 10, 32)
 	switch unit := periods[strings.TrimSuffix(name, "s")]; {
 	case !counted && periods[count] > 0:

@@ -3,6 +3,7 @@ package decision
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -57,7 +58,7 @@ func (s *Schema) Compile(text string) (*Rule, error) {
 	}
 	tree, err := parser.Parse(text)
 	if syntax, ok := errors.AsType[*file.Error](err); ok {
-		return nil, &RuleError{Offset: syntax.From, Cause: syntax.Message}
+		return nil, &RuleError{Offset: syntax.From, Cause: syntax.Message + syntaxHint(text)}
 	} else if err != nil {
 		return nil, &RuleError{Cause: err.Error()}
 	}
@@ -66,6 +67,18 @@ func (s *Schema) Compile(text string) (*Rule, error) {
 		return nil, c.err
 	}
 	return c.rule, nil
+}
+
+var shouted = regexp.MustCompile(`\b(AND|OR|NOT|IN)\b`)
+
+func syntaxHint(text string) string {
+	switch {
+	case shouted.MatchString(text):
+		return "; write and, or, not and in in lower case"
+	case strings.Contains(strings.NewReplacer("==", "", "!=", "", "<=", "", ">=", "").Replace(text), "="):
+		return "; write == to compare"
+	}
+	return ""
 }
 
 // Attributes returns the names of those that the rule reads.
@@ -115,6 +128,9 @@ func (c *compiler) expect(n ast.Node, want Kind) term {
 	t, kind := c.compile(n, want)
 	if kind != want && c.err == nil {
 		c.fail(mistake(n, "%.60v is %s, where %s is needed", n, articles[kind], articles[want]))
+		if kind == Lists {
+			c.err.Cause += fmt.Sprintf(`; write "x" in %.60v`, n)
+		}
 	}
 	return t
 }

@@ -1,6 +1,7 @@
 package decision
 
 import (
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -132,6 +133,9 @@ func (s *Schema) Add(a Attribute) {
 		s.attributes[i].Kind = a.Kind
 	}
 }
+
+// Clone returns a Schema that can be used on another goroutine.
+func (s *Schema) Clone() *Schema { return &Schema{slices.Clone(s.attributes), maps.Clone(s.read)} }
 
 // Attributes returns the attributes, in the order that Index counts.
 func (s *Schema) Attributes() []Attribute { return slices.Clone(s.attributes) }

@@ -60,7 +60,7 @@ type Config struct {
 	Clock    *clock.Virtual
 	Log      *event.Log
 	Decoders Decoders
-	LoadTime clock.Ticks // from Load until the register holds its new value
+	LoadTime clock.Delay // from Load until the register holds its new value
 	// Unlabelled gives the codecs of streams that their PMT does not identify.
 	Unlabelled map[PID]Codec
 }
@@ -124,7 +124,7 @@ func (d *Demux) reset() {
 func (d *Demux) Load(r Register, s Stream, done func()) {
 	d.registers[r].loading.Stop()
 	d.cfg.Log.Emit(Loading{r, s})
-	d.registers[r].loading = d.cfg.Clock.After(d.cfg.LoadTime, func() {
+	d.registers[r].loading = d.cfg.Clock.After(d.cfg.LoadTime.Draw(), func() {
 		d.Preset(r, s)
 		done()
 	})

@@ -43,7 +43,7 @@ func (b *bench) Interrupt() { b.told = append(b.told, "interrupt") }
 func newBench() *bench {
 	b := new(bench)
 	b.log = event.NewLog(&b.Virtual)
-	b.Demux = demux.New(demux.Config{Clock: &b.Virtual, Log: b.log, Decoders: b, LoadTime: 100})
+	b.Demux = demux.New(demux.Config{Clock: &b.Virtual, Log: b.log, Decoders: b, LoadTime: clock.Fixed(100)})
 	b.Preset(demux.Video, demux.Stream{PID: 0x31})
 	return b
 }

@@ -55,6 +55,11 @@ type Damage struct {
 
 func (e Damage) String() string { return fmt.Sprintf("%v on PID %v", e.Fault, e.PID) }
 
+// ClockFound is emitted at the first PCR after power-on, or after the registers were cleared.
+type ClockFound struct{}
+
+func (ClockFound) String() string { return "the program clock is found" }
+
 // ClockJumped is emitted when the PCRs move to a new time base.
 type ClockJumped struct {
 	By        clock.Ticks

@@ -38,6 +38,9 @@ func (d *Demux) recover(p *Packet) {
 	if r.locked && !jumped {
 		pcr = r.base.STC(now).Add(drift / loopGain)
 	}
+	if !r.locked {
+		d.cfg.Log.Emit(ClockFound{})
+	}
 	r.base, r.locked = clock.BaseAt(pcr, now), true
 	var jump ClockJumped
 	if jumped {

@@ -33,6 +33,7 @@ func (e *Engine) book(bookings []Booking) {
 		if set, next := e.set(slot, b.Opens), e.set(signalling.Slot{Break: slot.Break, Set: slot.Set + 1}, b.Closes); set != nil && next != nil {
 			set.announced, set.offers, set.closes = true, b.Offers, b.Closes
 			set.context.Number = b.Set + 1
+			e.prepare(set)
 			e.arm(set, b.Opens)
 			e.arm(next, b.Closes)
 		}

@@ -42,6 +42,7 @@ func (e *Engine) reach(set *contentSet, p Point) {
 		e.breaks = int(set.slot.Break)
 	case choice.Ad != decision.Default:
 		e.switchTo(choice.Ad, choice.To, p)
+		e.landing.set = set
 		e.setBackstop(set.closes)
 		if e.inBreak = opening; opening != nil {
 			opening.Take(fmt.Sprintf("the box set out for %s with a Level %d Switch", choice.Ad, p.Level))
@@ -82,7 +83,7 @@ func (e *Engine) miss(level Level, wanted Decided, at clock.Ticks, reason string
 func (e *Engine) locate(m signalling.Member) Place {
 	to := Place{m.RF, demux.Service{Program: m.Program, PCR: m.PCR, Cues: demux.CuesOn(m.Cue)}}
 	if m.RF == signalling.SameMultiplex {
-		to.RF = e.at.RF
+		to.RF = e.tuned
 	}
 	to.Streams[demux.Trigger].PID = m.Trigger
 	for r, c := range []signalling.Component{m.Video, m.Audio} {

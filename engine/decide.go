@@ -134,9 +134,9 @@ func (e *Engine) storedAds() (offers []Offer) {
 
 // ask completes d with the Decision Engine's choice, which is an offer or the default.
 func (e *Engine) ask(d *Decided, offers []Offer, turn decision.Turn) {
-	d.Asked, d.Spot, d.Offered, d.Candidates = true, turn.Spot, nil, nil
+	d.Asked, d.Spot, d.Offered, d.Candidates, d.Places = true, turn.Spot, nil, nil, nil
 	for _, o := range offers {
-		d.Offered, d.Candidates = append(d.Offered, o.Ad), append(d.Candidates, o.Candidate)
+		d.Offered, d.Candidates, d.Places = append(d.Offered, o.Ad), append(d.Candidates, o.Candidate), append(d.Places, o.Place)
 	}
 	d.Choice = e.cfg.Decider.Choose(d.Avail, turn, d.Candidates)
 	for _, step := range d.Trace {

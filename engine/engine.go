@@ -37,6 +37,7 @@ type Tuner interface {
 	Has(rf tuner.RF) bool
 	Preset(rf tuner.RF)
 	Tune(rf tuner.RF, locked func())
+	Prepare(rf tuner.RF)
 }
 
 // Demux is what the engine needs of a [demux.Demux].
@@ -76,6 +77,9 @@ type Config struct {
 	Demux   Demux
 	Decider Decider
 	Levels  []Level // at which this box can switch
+	Delays  Delays
+	// ReadsTables has a Level 0 Switch wait for the destination's PMT, and not trust the signalled PIDs.
+	ReadsTables bool
 	// VideoCodecs are those in which it can show an ad; nil for all.
 	VideoCodecs []demux.Codec
 	// Epoch is the wall clock's reading at virtual time 0.
@@ -97,10 +101,13 @@ type Engine struct {
 	since   clock.Ticks // when the viewer chose it
 	home    Place       // its service
 	at      Place       // where the box is, or is going
+	tuned   tuner.RF    // where its packets come from, which lags behind at
 	ad      string      // what is on there: decision.Default at home
 
 	sets     map[signalling.Slot]*contentSet
 	pending  [2]pendingLoad // the video and audio halves of a Level 1 Switch
+	switches int            // how many have been begun or given up
+	landing  landing
 	backstop *clock.Timer
 	booking  *clock.Timer
 	planned  Point        // the end of the ad that the box is away for
@@ -159,7 +166,7 @@ func (e *Engine) choose(c Channel) {
 	e.abandon("the viewer changed channel")
 	e.expectCue()
 	e.sets = map[signalling.Slot]*contentSet{}
-	e.channel, e.since, e.ad = c, e.cfg.Clock.Now(), decision.Default
+	e.channel, e.since, e.ad, e.tuned, e.landing = c, e.cfg.Clock.Now(), decision.Default, c.RF, landing{}
 	e.cfg.Log.Emit(ChannelChanged{c})
 	e.book(e.cfg.Bookings[c.Number])
 }

@@ -41,6 +41,7 @@ type Decided struct {
 	// Candidates are what the Decision Engine was given, if it was Asked.
 	Asked      bool
 	Candidates []decision.Candidate
+	Places     []Place // of each
 	// TooLate is set if the box can no longer switch, whatever was chosen.
 	TooLate bool
 }
@@ -76,9 +77,18 @@ func (e Switching) String() string {
 type Connected struct {
 	Register demux.Register
 	Signal   clock.Ticks // its Signaled Switch Point
+	Stages   Stages      // which add up to the time since then
 }
 
 func (e Connected) String() string { return fmt.Sprintf("the %v has switched", e.Register) }
+
+// Realigned is emitted when the last switch's new content turns out to be due at
+// another time than was signalled, because its multiplex is skewed.
+type Realigned struct{ Was, By clock.Ticks }
+
+func (e Realigned) String() string {
+	return fmt.Sprintf("the new multiplex is %v behind the old", e.By)
+}
 
 // CueHeard is emitted for each section on a cue PID.
 type CueHeard struct {

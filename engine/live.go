@@ -67,7 +67,7 @@ func (e *Engine) ReadUnit(u Unit) (live bool) {
 	if exit := u.Due > e.live.passed+u.Lasts*3/4; exit {
 		defer func() { e.live.passed = u.Due }()
 		if e.stay != nil && e.stay.until[demux.Audio] < u.Due-maxSoundLag {
-			e.cfg.Log.Emit(Connected{demux.Audio, e.cfg.Clock.Now()}) // the feed's sound has stopped
+			e.cfg.Log.Emit(Connected{Register: demux.Audio, Signal: e.cfg.Clock.Now()}) // the feed's sound has stopped
 			e.endStay()
 		}
 		if e.stay == nil {

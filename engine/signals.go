@@ -91,6 +91,8 @@ func (e *Engine) hearCriteria(c signalling.Criteria) {
 	for _, m := range c.Members {
 		set.offers = append(set.offers, e.offer(m))
 	}
+	e.hearAgain(set)
+	e.prepare(set)
 	e.await(set)
 	e.armByCues()
 }
@@ -137,7 +139,7 @@ func (e *Engine) set(slot signalling.Slot, opens Point) *contentSet {
 		return (s.over || s.timer == nil) && now-s.heard > setMemory
 	})
 	set := e.sets[slot]
-	if set != nil && (opens.Streams[demux.Video].Filler.From-set.opens.Streams[demux.Video].Filler.From).Abs() > clock.Second {
+	if set != nil && (opens.Streams[demux.Video].Filler.From-set.opens.Streams[demux.Video].Filler.From).Abs() > maxSkew {
 		set.timer.Stop()
 		set = nil
 	}

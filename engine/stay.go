@@ -12,13 +12,14 @@ import (
 // A stay is one time on the disk, which may fill several slots back to back.
 type stay struct {
 	*slotOnDisk
-	moves [2]bool
-	delay clock.Ticks // from decoding a picture to presenting it
-	from  [2]clock.Ticks
-	until [2]clock.Ticks // clock.Never until the return is settled
-	spot  clock.Span     // the time of the ad that is playing
-	spent bool           // no further ad fits the slot
-	found bool           // the disk has that ad
+	moves         [2]bool
+	delay         clock.Ticks // from decoding a picture to presenting it
+	from          [2]clock.Ticks
+	until         [2]clock.Ticks // clock.Never until the return is settled
+	spot          clock.Span     // the time of the ad that is playing
+	spent         bool           // no further ad fits the slot
+	found         bool           // the disk has that ad
+	acted, chosen clock.Ticks    // when the box began on that ad, and had decided on it
 	// soundSignal is when the audio came to its latest switch point, and
 	// soundCut where that lies; each is clock.Never once it has been reported.
 	soundSignal, soundCut clock.Ticks
@@ -67,9 +68,11 @@ func (e *Engine) fill(slot *slotOnDisk, cut clock.Ticks, u Unit, from Place, lim
 func (e *Engine) play(ad string, cut clock.Ticks, from Place, skipped int) {
 	s, now := e.stay, e.cfg.Clock.Now()
 	s.played, s.found = append(s.played, ad), false
-	s.spot = e.cfg.Disk.Play(ad, cut, func() {
+	trigger, choice := e.think(ad)
+	s.acted, s.chosen = now+trigger, now+trigger+choice
+	s.spot = e.cfg.Disk.Play(ad, cut, trigger+choice, func() {
 		s.found = true
-		e.cfg.Log.Emit(Connected{demux.Video, now})
+		e.connectDisk(s, demux.Video, now)
 		e.connectSound(s)
 	})
 	to := e.cfg.Disk.Place()
@@ -92,7 +95,7 @@ func (e *Engine) announceCut(s Switching) {
 		s.Skipped = 0
 	}
 	if e.stay.soundOwed { // an ad too short for its sound to have begun
-		e.cfg.Log.Emit(Connected{demux.Audio, e.cfg.Clock.Now()})
+		e.cfg.Log.Emit(Connected{Register: demux.Audio, Signal: e.cfg.Clock.Now()})
 	}
 	e.stay.soundOwed = s.Moves[demux.Audio]
 	e.stay.soundSignal, e.stay.soundCut = clock.Never, s.Point.Streams[demux.Audio].Filler.From
@@ -112,6 +115,7 @@ func (e *Engine) readPicture(u Unit) (live bool) {
 		end = s.spot.To
 	}
 	for b := e.breakBy(min(next, end-u.Lasts)); b != nil; b = e.breakBy(min(next, end-u.Lasts)) {
+		e.breaks++
 		b.Pass("the box was already away, for " + s.first.Ad)
 	}
 	canReturn := u.Due+half >= end && (u.RandomAccess || !s.moves[demux.Video])
@@ -181,7 +185,7 @@ func (e *Engine) comeBack(u Unit, end clock.Ticks, named [2]clock.Ticks) {
 	e.announceCut(Switching{Ad: decision.Default, From: e.cfg.Disk.Place(), To: e.at, Skipped: max(skipped, 0), Point: Point{
 		Window: u.Due - s.delay - now, Streams: [2]Timing{instant(demux.Video), instant(demux.Audio)},
 	}})
-	if e.cfg.Log.Emit(Connected{demux.Video, now}); !s.moves[demux.Audio] {
+	if e.cfg.Log.Emit(Connected{Register: demux.Video, Signal: now}); !s.moves[demux.Audio] {
 		e.endStay()
 	}
 }
@@ -204,9 +208,17 @@ func (e *Engine) readSound(u Unit) (live bool) {
 	return live
 }
 
+func (e *Engine) connectDisk(s *stay, r demux.Register, signal clock.Ticks) {
+	w, now := startAt(signal), e.cfg.Clock.Now()
+	w.lap(TriggerStage, min(s.acted, now))
+	w.lap(DecisionStage, min(s.chosen, now))
+	w.lap(DiskStage, now)
+	e.cfg.Log.Emit(Connected{r, signal, w.stages})
+}
+
 func (e *Engine) connectSound(s *stay) {
 	if s.found && s.soundSignal < clock.Never {
-		e.cfg.Log.Emit(Connected{demux.Audio, s.soundSignal})
+		e.connectDisk(s, demux.Audio, s.soundSignal)
 		s.soundSignal, s.soundOwed = clock.Never, false
 	}
 }

@@ -15,10 +15,10 @@ type Disk interface {
 	Ads() []decision.Candidate
 	// Place names the disk, and the streams that come from it.
 	Place() Place
-	// Play seeks to an ad, and calls found when it can be read. Filler is
+	// Play waits a while, seeks to an ad, and calls found when it can be read. Filler is
 	// presented from the given instant, then the ad, then Filler again. Play
 	// returns the ad's own time.
-	Play(ad string, from clock.Ticks, found func()) clock.Span
+	Play(ad string, from, wait clock.Ticks, found func()) clock.Span
 	// Supply takes over a decoder at the given unit of the Primary Channel, if
 	// it has not already, and feeds it what is presented during a span.
 	Supply(instead Unit, during clock.Span)
@@ -67,6 +67,9 @@ func (e *Engine) slotBy(instant clock.Ticks) *slotOnDisk {
 		default:
 			e.breaks++
 			s.first = Decided{Avail: e.avail(e.breaks, 1, b.Start(), b.Context), Home: e.home, Begins: b.Start(), Ends: b.End}
+			if b.Late != "" {
+				s.first.Begins = instant
+			}
 			if s.first = e.chooseStored(s, 0); s.first.Ad != decision.Default {
 				return s
 			}

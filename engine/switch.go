@@ -51,35 +51,65 @@ func (e *Engine) switchTo(ad string, to Place, p Point) {
 	}
 	e.ad, e.at = ad, to
 	e.cfg.Log.Emit(s)
-	if retune {
-		e.retune(to, p.First())
+	e.land(to, p)
+	if trigger, choice := e.think(ad); retune {
+		w := new(startAt(p.First()))
+		e.wait(w, TriggerStage, trigger, func() { e.wait(w, DecisionStage, choice, func() { e.retune(to, w) }) })
 	} else {
-		e.swap(s)
+		e.swap(s, trigger, choice)
 	}
 }
 
 // retune performs a Level 0 Switch (SCTE 138, A.3.3).
-func (e *Engine) retune(to Place, signal clock.Ticks) {
+func (e *Engine) retune(to Place, w *stopwatch) {
 	e.cfg.Demux.Clear()
-	e.cfg.Tuner.Tune(to.RF, func() {
-		e.cfg.Demux.FollowClock(to.PCR)
-		e.cfg.Demux.WatchCues(to.Cues)
-		for r, stream := range to.Streams {
-			e.load(demux.Register(r), stream, signal)
+	e.tuned = to.RF
+	e.cfg.Tuner.Tune(to.RF, e.current(func() {
+		w.lap(TuneStage, e.cfg.Clock.Now())
+		e.cfg.Tuner.Prepare(e.home.RF)
+		if !e.cfg.ReadsTables {
+			e.join(to, to.Service, w)
+			return
 		}
-		if to == e.home {
-			e.cfg.Demux.WatchProgram(to.Program, e.followPMT)
-		}
+		var listed demux.Service
+		join := e.current(func() { e.join(to, listed, w) })
+		e.cfg.Demux.WatchProgram(to.Program, func(s demux.Service) {
+			e.cfg.Demux.WatchProgram(to.Program, nil)
+			listed = s
+			join()
+		})
+	}))
+}
+
+// join fills the registers once the tuner has locked and the PIDs are known.
+func (e *Engine) join(to Place, s demux.Service, w *stopwatch) {
+	w.lap(TablesStage, e.cfg.Clock.Now())
+	e.cfg.Demux.FollowClock(to.PCR)
+	e.cfg.Demux.WatchCues(s.Cues)
+	if to == e.home {
+		e.cfg.Demux.WatchProgram(to.Program, e.followPMT)
+	}
+	e.wait(w, KeyStage, e.cfg.Delays.Key.Draw(), func() {
+		e.wait(w, RestartStage, e.cfg.Delays.Restart.Draw(), func() {
+			for r, stream := range s.Streams {
+				e.load(demux.Register(r), stream, *w)
+			}
+		})
 	})
 }
 
 // swap performs a Level 1 Switch (SCTE 138, A.4.3): each register is loaded at
 // its own switch point. The clock and the Trigger Signals stay where they are.
-func (e *Engine) swap(s Switching) {
+func (e *Engine) swap(s Switching, trigger, choice clock.Ticks) {
+	chosen := e.cfg.Clock.Now() + trigger + choice
 	for r, timing := range s.Point.Streams {
-		if s.Moves[r] {
-			reg := demux.Register(r)
-			e.schedule(reg, timing.Switch, func(signal clock.Ticks) { e.load(reg, s.To.Streams[r], signal) })
+		if reg := demux.Register(r); s.Moves[r] {
+			e.schedule(reg, timing.Switch, func(signal clock.Ticks) {
+				w := new(startAt(signal))
+				e.wait(w, TriggerStage, trigger, func() {
+					e.wait(w, DecisionStage, chosen-e.cfg.Clock.Now(), func() { e.load(reg, s.To.Streams[r], *w) })
+				})
+			})
 		}
 	}
 }
@@ -92,12 +122,12 @@ func (e *Engine) schedule(r demux.Register, at clock.Ticks, load func(signal clo
 	})}
 }
 
-func (e *Engine) load(r demux.Register, s demux.Stream, signal clock.Ticks) {
-	e.cfg.Demux.Load(r, s, func() {
-		if r != demux.Trigger {
-			e.cfg.Log.Emit(Connected{r, signal})
+func (e *Engine) load(r demux.Register, s demux.Stream, w stopwatch) {
+	e.cfg.Demux.Load(r, s, e.current(func() {
+		if w.lap(RegisterStage, e.cfg.Clock.Now()); r != demux.Trigger {
+			e.cfg.Log.Emit(Connected{r, w.signal, w.stages})
 		}
-	})
+	}))
 }
 
 // setBackstop brings the box home if it never hears the trigger for p.
@@ -124,6 +154,7 @@ func (e *Engine) endBreak(how string) {
 }
 
 func (e *Engine) cancelSwitch() {
+	e.switches++
 	e.backstop.Stop()
 	for _, p := range e.pending {
 		p.timer.Stop()

@@ -45,19 +45,28 @@ type Presented struct {
 	Leading bool
 	// Stored is set if it is from the box's disk.
 	Stored bool
+	// Frozen is set if it is damaged, and the picture before is shown in its place.
+	Frozen bool
 
-	frame *libav.Frame
+	frame *frame
 }
+
+// Decoded reports whether libav has seen the picture. If not, Black is true and
+// Aspect and Fields are zero.
+func (e Presented) Decoded() bool { return e.frame.decoded }
+
+// HasSamples reports whether the picture itself is at hand, as MD5 and a Monitor need.
+func (e Presented) HasSamples() bool { return e.frame.av != nil }
 
 // MD5 returns the picture's hash, as FFmpeg's framemd5 format gives it. It may
 // be called only while the event is being emitted.
-func (e Presented) MD5() [16]byte { return e.frame.MD5() }
+func (e Presented) MD5() [16]byte { return e.frame.av.MD5() }
 
 // Black reports whether the picture is black, with the same limit as MD5.
-func (e Presented) Black() bool { return e.frame.Black() }
+func (e Presented) Black() bool { return !e.frame.decoded || e.frame.measure().black }
 
 // Aspect returns the picture's displayed width over its height, with the same limit.
-func (e Presented) Aspect() float64 { return e.frame.Aspect() }
+func (e Presented) Aspect() float64 { return e.frame.aspect }
 
 // A Field is one half of an interlaced picture.
 type Field int
@@ -71,14 +80,10 @@ const (
 
 // Fields returns the picture's first field and its last, with the same limit.
 func (e Presented) Fields() (first, last Field) {
-	if !e.frame.Interlaced() {
-		return NoField, NoField
+	if first = e.frame.first; first == NoField || e.frame.fields%2 == 1 {
+		return first, first
 	}
-	order := [2]Field{BottomField, TopField}
-	if e.frame.TopFieldFirst() {
-		order = [2]Field{TopField, BottomField}
-	}
-	return order[0], order[(e.frame.Fields()-1)&1]
+	return first, firstField(first == TopField)
 }
 
 func (e Presented) String() string {
@@ -93,6 +98,13 @@ type Reloading struct {
 
 func (e Reloading) String() string {
 	return fmt.Sprintf("the video decoder reloads for %s from %v to %v", e.Codec, e.From, e.To)
+}
+
+// Flushed is emitted when the decoders' buffers are emptied at a retune.
+type Flushed struct{ From clock.Ticks }
+
+func (e Flushed) String() string {
+	return fmt.Sprintf("the decoders drop all that was due from %v", e.From)
 }
 
 // Slots is a run of picture periods.
@@ -116,9 +128,15 @@ func (e PicturesMissing) String() string {
 // because the next was missing or late.
 type PictureHeld struct {
 	Slots
-	Due   clock.Ticks // of the picture that was held
-	Black bool
+	Due            clock.Ticks // of the picture that was held
+	Black, Decoded bool        // as Presented gives them
+	Blanked        bool        // the screen showed black, and not that picture
 }
+
+// Blanked is emitted when a screen that does so turns black for want of a picture.
+type Blanked struct{ At clock.Ticks }
+
+func (e Blanked) String() string { return fmt.Sprintf("the screen is black from %v", e.At) }
 
 func (e PictureHeld) String() string {
 	return fmt.Sprintf("a picture repeated %d times from %v", e.Count, e.From)
@@ -127,20 +145,40 @@ func (e PictureHeld) String() string {
 // Played is emitted for each frame of sound that is heard.
 type Played struct {
 	clock.Span
-	Stream demux.Stream
+	Stream  demux.Stream
+	Arrived clock.Ticks // when its last byte did
+	Stored  bool        // it is from the box's disk
 
-	frame *libav.Frame
+	frame *frame
 }
 
-// Decoded reports whether the frame became sound. If there is no decoder for
-// it, it was only found whole, on time and after a random access point.
-func (e Played) Decoded() bool { return e.frame != nil }
+// Decoded reports whether the frame became sound. If not,
+// it was only found whole, on time and after a random access point.
+func (e Played) Decoded() bool { return e.frame.decoded }
 
 // Silent reports whether nothing of the frame could be heard. It may be called
 // only while the event is being emitted.
 func (e Played) Silent() bool {
 	const audible = 0.001 // -60 dBFS
-	return e.frame == nil || e.frame.Peak() < audible
+	return e.frame.measure().sound.Peak < audible
+}
+
+// An Edge is how a frame of sound ends. The zero value is silence.
+type Edge struct{ sound libav.Sound }
+
+// Edge returns the frame's, with the same limit as Silent.
+func (e Played) Edge() Edge { return Edge{e.frame.measure().sound} }
+
+// Clicks reports whether there is a step from the end of one frame to the start
+// of the next that can be heard: above -34 dBFS, and four times any within them.
+func (e Edge) Clicks(next Edge) bool {
+	for channel, expected := range e.sound.Next {
+		step := next.sound.First[channel] - expected
+		if max(step, -step) > max(0.02, 4*e.sound.Rough, 4*next.sound.Rough) {
+			return true
+		}
+	}
+	return false
 }
 
 func (e Played) String() string { return fmt.Sprintf("sound from PID %v at %v", e.Stream.PID, e.From) }

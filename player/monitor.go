@@ -1,6 +1,7 @@
 package player
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"image"
@@ -24,6 +25,7 @@ type Output interface {
 // A Monitor is a view of the log that turns what was presented into
 // progressive RGB pictures and stereo sound, as a television would.
 type Monitor struct {
+	out             Output
 	pictures, sound libav.Filter
 
 	aspect float64     // of the pictures in the filter
@@ -31,10 +33,12 @@ type Monitor struct {
 	err    error
 }
 
+var black = &image.RGBA{Pix: bytes.Repeat([]byte{0, 0, 0, 0xFF}, 4), Stride: 8, Rect: image.Rect(0, 0, 2, 2)}
+
 // NewMonitor returns a Monitor that halves pictures until they have at most
 // maxHeight lines. Attach its View, and Close it afterwards.
 func NewMonitor(out Output, maxHeight int) *Monitor {
-	m := &Monitor{}
+	m := &Monitor{out: out}
 	m.pictures = libav.Filter{
 		TagsPerSecond: int(clock.Second),
 		Chain:         func(f *libav.Frame) string { return pictureChain(f, maxHeight) },
@@ -72,16 +76,22 @@ func pictureChain(f *libav.Frame, maxHeight int) string {
 // View implements [event.View].
 func (m *Monitor) View(_ clock.Ticks, e event.Event) {
 	switch e := e.(type) {
+	case Blanked:
+		m.note(m.pictures.Flush())
+		m.out.Show(e.At, black, m.aspect)
 	case Presented:
-		if aspect := e.frame.Aspect(); aspect != m.aspect {
+		if !e.HasSamples() {
+			return
+		}
+		if aspect := e.frame.aspect; aspect != m.aspect {
 			m.note(m.pictures.Flush())
 			m.aspect = aspect
 		}
 		m.until = e.At + e.Lasts
-		m.note(m.pictures.Write(e.frame, int64(e.At)))
+		m.note(m.pictures.Write(e.frame.av, int64(e.At)))
 	case Played:
-		if e.Decoded() {
-			m.note(m.sound.Write(e.frame, e.From.Samples(SampleRate)))
+		if e.frame.av != nil {
+			m.note(m.sound.Write(e.frame.av, e.From.Samples(SampleRate)))
 		}
 	}
 }

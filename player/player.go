@@ -28,6 +28,12 @@ type Config struct {
 	// AudioBuffer, if not 0, is how many bytes of coded sound can wait to be
 	// decoded. A frame that finds no room is dropped.
 	AudioBuffer int
+	// Flush empties the decoders' buffers at a retune. Otherwise they play out.
+	Flush    bool
+	OnDamage Concealment
+	Decoding Decoding
+	// Memo, if set, saves decoding what other runs have. No frame then has samples.
+	Memo *Memo
 	// Select, if set, is shown each unit before its decoder is, and reports
 	// whether to pass it. It may change the unit, keep its Data, and call Insert.
 	Select func(*Fed) bool
@@ -35,16 +41,15 @@ type Config struct {
 
 // A Player implements [demux.Decoders].
 type Player struct {
+	cfg       Config
 	clock     *clock.Virtual
 	log       *event.Log
-	reload    clock.Ticks
-	audioSize int
 	inlets    [2]inlet // indexed by demux.Video and demux.Audio
 	timeline  timeline
+	attention attention
 	video     videoDecoder
 	audio     audioDecoder
 	poll      *clock.Timer
-	pass      func(*Fed) bool
 	latest    [2]*unit // the last stamped unit from each register
 	inserted  [2]bool  // each decoder's last unit was from the disk
 
@@ -54,7 +59,7 @@ type Player struct {
 
 // New returns a running Player. Close it to release the decoders.
 func New(cfg Config) *Player {
-	p := &Player{clock: cfg.Clock, log: cfg.Log, reload: cfg.Reload, audioSize: cfg.AudioBuffer, pass: cfg.Select, ended: clock.Never}
+	p := &Player{cfg: cfg, clock: cfg.Clock, log: cfg.Log, attention: attention{Decoding: cfg.Decoding}, ended: clock.Never}
 	p.start()
 	p.tick()
 	return p
@@ -62,12 +67,19 @@ func New(cfg Config) *Player {
 
 func (p *Player) start() {
 	p.timeline = timeline{log: p.log, release: p.feed}
-	p.video = videoDecoder{log: p.log, reload: p.reload, screen: screen{log: p.log}}
-	p.audio = audioDecoder{log: p.log, size: p.audioSize}
+	p.video = videoDecoder{
+		log: p.log, reload: p.cfg.Reload, attention: &p.attention, memo: p.cfg.Memo,
+		screen: screen{log: p.log, attention: &p.attention, onDamage: p.cfg.OnDamage},
+	}
+	p.audio = audioDecoder{log: p.log, size: p.cfg.AudioBuffer, attention: &p.attention, memo: p.cfg.Memo}
 	for r := range p.inlets {
 		p.inlets[r] = inlet{register: demux.Register(r), log: p.log, emit: p.timeline.add}
 	}
 }
+
+// Attend has a Player under DecodeAttended decode until an instant, and for as
+// long after it as any harm runs on.
+func (p *Player) Attend(until clock.Ticks) { p.attention.until = max(p.attention.until, until) }
 
 func (p *Player) tick() {
 	now := p.clock.Now()
@@ -82,9 +94,9 @@ func (p *Player) feed(u *unit) {
 	if u.stamped {
 		p.latest[u.register] = u
 	}
-	if p.pass != nil && !u.restart {
+	if p.cfg.Select != nil && !u.restart {
 		seen := u.fed()
-		if !p.pass(&seen) {
+		if !p.cfg.Select(&seen) {
 			return
 		}
 		u.Data, u.RandomAccess, u.Closed = seen.Data, seen.RandomAccess, seen.Closed
@@ -139,12 +151,15 @@ func (p *Player) Write(r demux.Register, c *demux.Chunk) {
 // SetClock implements [demux.Decoders].
 func (p *Player) SetClock(base clock.Base, jump demux.ClockJumped) { p.timeline.setClock(base, jump) }
 
-// Interrupt implements [demux.Decoders]. What is in the buffers plays out, and
-// decoding starts again at the next random access point.
+// Interrupt implements [demux.Decoders]. Decoding starts again at the next random access point.
 func (p *Player) Interrupt() {
 	p.interrupted = p.clock.Now()
 	p.flush(false)
-	p.timeline.loseClock()
+	if p.timeline.loseClock(); p.cfg.Flush {
+		p.log.Emit(Flushed{p.video.screen.covered})
+		p.video.discard()
+		p.audio.discard()
+	}
 }
 
 // Finish tells the Player that the source has ended. Advance the clock until
@@ -181,7 +196,7 @@ func (p *Player) Reset() {
 		p.audio.starve(until)
 	}
 	p.video.free()
-	p.audio.decoder.Free()
+	p.audio.discard()
 	p.start()
 }
 

@@ -5,18 +5,31 @@ import (
 	"github.com/stb-sim/stb-sim/event"
 )
 
+// A Concealment is what a screen shows in place of pictures that are damaged or missing.
+type Concealment int
+
+// The concealments.
+const (
+	Conceal Concealment = iota // whatever libav makes of them, and the last picture through a hole
+	Freeze                     // the last sound picture
+	Blank                      // black
+)
+
 // usualPeriod serves until a stream has stated or shown its own.
 const usualPeriod = 40 * clock.Millisecond
 
 // A screen shows each picture at its time, and holds it until the next. It
 // never drops one: a picture that comes late is shown late.
 type screen struct {
-	log     *event.Log
-	on      *picture
-	shown   clock.Ticks // when it appeared
-	arrived clock.Ticks // when its last byte did
-	covered clock.Ticks // pictures have been shown for the time up to here
-	cadence cadence
+	log       *event.Log
+	attention *attention
+	onDamage  Concealment
+	blanked   bool
+	on        *picture
+	shown     clock.Ticks // when it appeared
+	arrived   clock.Ticks // when its last byte did
+	covered   clock.Ticks // pictures have been shown for the time up to here
+	cadence   cadence
 }
 
 // show presents the first of the ready pictures if its time has come, and then
@@ -46,20 +59,49 @@ func (s *screen) show(ready []*picture, now clock.Ticks) bool {
 	if s.on == nil || p.epoch != s.on.epoch {
 		s.covered = p.place()
 	}
+	frozen := s.conceal(p)
 	s.free()
-	s.on, s.shown, s.arrived = p, at, p.arrived
-	s.cadence.declare(p.declared)
+	s.on, s.shown, s.arrived, s.blanked = p, at, p.arrived, false
+	if p.frame.decoded || p.frame.period > 0 {
+		s.cadence.declare(p.frame.period)
+	}
 	s.covered = max(s.covered, p.place()+s.lasts())
 	s.log.Emit(Presented{
 		At: at, Due: p.due, Lasts: s.lasts(), Arrived: p.arrived,
-		PTS: p.pts, Stream: p.stream, Damaged: p.damaged, Leading: p.leading, Stored: p.inserted, frame: p.frame,
+		PTS: p.pts, Stream: p.stream, Damaged: p.damaged, Leading: p.leading, Stored: p.inserted, Frozen: frozen, frame: p.frame,
 	})
 	return true
 }
 
+// conceal hides p if it is damaged and the screen is one that does, and reports
+// whether the picture before has taken its place.
+func (s *screen) conceal(p *picture) (frozen bool) {
+	if !p.damaged {
+		return false
+	}
+	s.attention.harm(p.due, p.due)
+	if frozen = s.onDamage == Freeze && s.on != nil; frozen {
+		p.frame.cover(s.on.frame)
+	} else if s.onDamage != Conceal {
+		p.frame.cover(nil)
+	}
+	return frozen
+}
+
+// blank turns the screen black once its picture is overdue, if it is one that does.
+func (s *screen) blank(now clock.Ticks) {
+	if s.onDamage != Blank || s.on == nil || s.blanked {
+		return
+	}
+	if until := max(s.shown, s.on.due) + s.lasts(); now >= until+s.lasts()/2 {
+		s.blanked = true
+		s.log.Emit(Blanked{until})
+	}
+}
+
 // stepTo returns the frame period that would lead from p to next.
 func (p *picture) stepTo(next *picture) clock.Ticks {
-	return max((next.place()-p.place())*2/clock.Ticks(p.frame.Fields()), clock.Millisecond)
+	return max((next.place()-p.place())*2/clock.Ticks(p.frame.fields), clock.Millisecond)
 }
 
 func (p *picture) intact() bool { return !p.afterLoss && !p.damaged }
@@ -75,7 +117,7 @@ func (s *screen) follow(p *picture) {
 
 // lasts returns how long the picture on the screen is meant to stay.
 func (s *screen) lasts() clock.Ticks {
-	return s.cadence.period() * clock.Ticks(s.on.frame.Fields()) / 2
+	return s.cadence.period() * clock.Ticks(s.on.frame.fields) / 2
 }
 
 // account logs what the viewer went without between the picture on the screen
@@ -91,7 +133,8 @@ func (s *screen) account(place, at clock.Ticks, acrossJump bool) {
 		s.log.Emit(PicturesMissing{missing})
 	}
 	if held := slots(max(s.shown, s.on.due)+s.lasts(), at); held.Count > 0 {
-		s.log.Emit(PictureHeld{held, s.on.due, s.on.frame.Black()})
+		s.attention.harm(held.From, at)
+		s.log.Emit(PictureHeld{held, s.on.due, s.on.frame.measure().black || !s.on.frame.decoded, s.on.frame.decoded, s.onDamage == Blank})
 	}
 }
 
@@ -104,7 +147,7 @@ func (s *screen) starve(until clock.Ticks) {
 
 func (s *screen) free() {
 	if s.on != nil {
-		s.on.frame.Free()
+		s.on.frame.free()
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/codec"
-	"github.com/stb-sim/stb-sim/internal/libav"
 )
 
 const (
@@ -26,9 +25,11 @@ type picture struct {
 	damaged bool
 	leading bool
 
-	frame    *libav.Frame
-	declared clock.Ticks // the frame period that the stream states, or 0
-	last     bool        // given up only because the source ended
+	facts  codec.Facts
+	second bool // it is a frame's second field
+
+	frame *frame
+	last  bool // given up only because the source ended
 }
 
 // A videoDecoder is the video buffer and libav behind it.
@@ -43,7 +44,21 @@ type videoDecoder struct {
 	entered    bool // a random access point has come since the last restart or sequence end
 	buffer     []*unit
 
-	decoder   *libav.Decoder
+	attention *attention
+	memo      *Memo
+	effort    effort
+	decoder   *decoder // nil while skimming
+	recent    []*picture
+	lastEntry int   // the index in recent of the last random access point
+	troubled  int64 // the serial of the last picture that threads could not be trusted with
+	judged    int64 // and of the last for which libav's complaints have been heard
+
+	examiner   codec.Examiner
+	examined   *codec.Codec
+	headers    []byte
+	height     int
+	firstField bool // the last unit was a frame's first field
+
 	serial    int64
 	inDecoder []*picture
 	entry     *picture // where the decoder began
@@ -82,11 +97,12 @@ func (v *videoDecoder) idle() bool { return len(v.buffer) == 0 && len(v.ready) =
 func (v *videoDecoder) advance(now clock.Ticks) {
 	for {
 		for len(v.buffer) > 0 && (len(v.ready) < decodeAhead || len(v.ready) < maxReady && v.holdsNext()) {
-			v.decode(v.buffer[0])
+			v.decode(v.buffer[0], now)
 			v.buffer[0] = nil
 			v.buffer = v.buffer[1:]
 		}
 		if len(v.ready) == 0 || !v.screen.show(v.ready, now) {
+			v.screen.blank(now)
 			return
 		}
 		v.ready = slices.Delete(v.ready, 0, 1)
@@ -105,27 +121,24 @@ func (p *picture) before(o *picture) bool {
 	return p.stamped && o.stamped && p.epoch == o.epoch && p.place() < o.place()
 }
 
-func (v *videoDecoder) decode(u *unit) {
+func (v *videoDecoder) decode(u *unit, now clock.Ticks) {
 	if u.restart {
 		v.drain(u.final)
 		return
 	}
 	v.serial++
 	p := &picture{unit: u, serial: v.serial}
-	if v.decoder == nil {
-		var err error
-		if v.decoder, err = libav.NewDecoder(u.codec.Decoder); err != nil {
-			v.log.Warnf("the video on PID %v cannot be decoded: %v", u.stream.PID, err)
-			return
-		}
+	if v.entry == nil {
 		v.entry, v.damage = p, damage{}
 	}
+	v.examine(p)
 	v.damage.assess(p)
+	v.note(p)
 	v.inDecoder = append(v.inDecoder[max(len(v.inDecoder)-maxInDecoder, 0):], p)
-	if err := v.decoder.Decode(u.Data, p.serial, v.collect); err != nil {
-		v.damage.blame(p, v.inDecoder)
+	// Threads tell of damage a few units late, so their silence so far proves nothing.
+	if v.work(p, v.suits(now)); v.effort != hurrying {
+		v.judged = p.serial
 	}
-	u.Data = nil
 	// The next sequence may have another size, and libav would then drop the
 	// picture that it holds.
 	if u.EndsSequence {
@@ -134,38 +147,47 @@ func (v *videoDecoder) decode(u *unit) {
 }
 
 func (v *videoDecoder) drain(final bool) {
-	if v.decoder == nil {
-		return
-	}
 	for _, p := range v.inDecoder {
 		p.last = final
 	}
-	_ = v.decoder.Drain(v.collect) // a picture that it cannot give up is counted as missing
-	v.decoder.Free()
-	v.decoder, v.inDecoder = nil, nil
+	v.work(nil, v.effort) // a picture that libav cannot give up is counted as missing
+	v.forget()
 }
 
-// collect takes a frame from libav.
-func (v *videoDecoder) collect(f *libav.Frame) {
-	i := slices.IndexFunc(v.inDecoder, func(p *picture) bool { return p.serial == f.Tag() })
+// forget has the next unit begin afresh.
+func (v *videoDecoder) forget() {
+	v.decoder.free()
+	v.decoder, v.entry, v.inDecoder, v.recent, v.lastEntry, v.firstField = nil, nil, nil, nil, 0, false
+}
+
+// discard throws away all that is not yet on the screen.
+func (v *videoDecoder) discard() {
+	v.forget()
+	for _, p := range v.ready {
+		p.frame.free()
+	}
+	v.buffer, v.ready, v.entered = nil, nil, false
+}
+
+// collect takes the frame of the picture with a serial number, unless that has been had.
+func (v *videoDecoder) collect(serial int64, f *frame) {
+	i := slices.IndexFunc(v.inDecoder, func(p *picture) bool { return p.serial == serial })
 	if i < 0 {
-		f.Free()
+		f.free()
 		return
 	}
 	p := v.inDecoder[i]
 	v.inDecoder = slices.Delete(v.inDecoder, i, i+1)
 	if p.leads(v.entry) {
-		f.Free() // its references came before the box began to listen
+		f.free() // its references came before the box began to listen
 		return
 	}
-	if f.Damaged() {
+	if f.damaged {
 		v.damage.blame(p, v.inDecoder)
+		v.troubled = v.serial
 	}
-	if p.frame = f; v.damage.entry != nil && v.damage.entry.Interlaced {
-		f.SetInterlaced(p.BottomFirst)
-	}
-	if num, den := v.decoder.FrameRate(); num > 0 {
-		p.declared = clock.Second * clock.Ticks(den) / clock.Ticks(num)
+	if p.frame = f; f.decoded && v.damage.entry != nil && v.damage.entry.Interlaced {
+		f.interlace(p.BottomFirst)
 	}
 	for i = len(v.ready); i > 0 && p.before(v.ready[i-1]); {
 		i--
@@ -181,9 +203,6 @@ func (p *picture) leads(entry *picture) bool {
 }
 
 func (v *videoDecoder) free() {
-	v.decoder.Free()
-	for _, p := range v.ready {
-		p.frame.Free()
-	}
+	v.discard()
 	v.screen.free()
 }

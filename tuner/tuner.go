@@ -46,13 +46,28 @@ type Locked struct{ RF RF }
 
 func (e Locked) String() string { return fmt.Sprintf("locked to RF %d", e.RF) }
 
+// Failing is emitted as a tuner sets out for an RF channel to which it will not lock at once.
+type Failing struct {
+	RF       RF
+	Attempts int // that will fail
+}
+
+func (e Failing) String() string {
+	return fmt.Sprintf("the tuner fails to lock to RF %d; attempt %d will succeed", e.RF, e.Attempts+1)
+}
+
 // Config connects a Tuner.
 type Config struct {
 	Clock       *clock.Virtual
 	Log         *event.Log
 	Multiplexes map[RF]Multiplex
 	Sink        Sink
-	LockTime    clock.Ticks
+	LockTime    clock.Delay
+	// Fails, if set, says whether each attempt to lock does. The next begins after Timeout.
+	Fails   func() bool
+	Timeout clock.Ticks
+	// Second is set if there is another tuner, which takes over once it has locked.
+	Second bool
 }
 
 // A Tuner is the box's front end. Running it is what moves the clock.
@@ -64,6 +79,7 @@ type Tuner struct {
 	locked   bool
 	lockedAt clock.Ticks
 	locking  *clock.Timer
+	spare    *standby
 }
 
 // New returns a Tuner that is not tuned to anything.
@@ -88,13 +104,52 @@ func (t *Tuner) Tune(rf RF, locked func()) {
 		locked()
 		return
 	}
+	spare, now := t.spare, t.cfg.Clock.Now()
+	if t.spare = nil; t.cfg.Second && t.locked {
+		t.spare = &standby{t.rf, now}
+	}
 	t.leaveFor(rf)
 	t.cfg.Log.Emit(Tuning{rf})
-	t.locking = t.cfg.Clock.After(t.cfg.LockTime, func() {
+	if spare == nil || spare.rf != rf {
+		spare = &standby{rf, t.attempt(rf)}
+	}
+	t.locking = t.cfg.Clock.At(spare.ready, func() {
 		if t.lock() {
 			locked()
 		}
 	})
+}
+
+// A standby is the second tuner: where it is, and when it has or will have locked.
+type standby struct {
+	rf    RF
+	ready clock.Ticks
+}
+
+// Prepare sends the second tuner, if there is one, to where the box may go next.
+func (t *Tuner) Prepare(rf RF) {
+	if t.cfg.Second && rf != t.rf && (t.spare == nil || t.spare.rf != rf) {
+		t.spare = &standby{rf, t.attempt(rf)}
+	}
+}
+
+// maxAttempts is how often a tuner tries to lock before it gives up.
+const maxAttempts = 100
+
+// attempt returns when a tuner that sets out now has locked, or clock.Never.
+func (t *Tuner) attempt(rf RF) clock.Ticks {
+	at := t.cfg.Clock.Now()
+	for failures := range maxAttempts {
+		if t.cfg.Fails == nil || !t.cfg.Fails() {
+			if failures > 0 {
+				t.cfg.Log.Emit(Failing{rf, failures})
+			}
+			return at + t.cfg.LockTime.Draw()
+		}
+		at += t.cfg.Timeout
+	}
+	t.cfg.Log.Warnf("the tuner cannot lock to RF %d", rf)
+	return clock.Never
 }
 
 func (t *Tuner) leaveFor(rf RF) {

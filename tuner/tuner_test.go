@@ -39,7 +39,7 @@ func (b *bench) WritePacket(p *tuner.Packet) {
 func newBench() *bench {
 	b := new(bench)
 	b.Tuner = tuner.New(tuner.Config{
-		Clock: &b.Virtual, Log: event.NewLog(&b.Virtual), Sink: b, LockTime: 25,
+		Clock: &b.Virtual, Log: event.NewLog(&b.Virtual), Sink: b, LockTime: clock.Fixed(25),
 		Multiplexes: map[tuner.RF]tuner.Multiplex{1: &ticking{packet: tuner.Packet{1}, end: 100}, 2: &ticking{packet: tuner.Packet{2}, end: 70}},
 	})
 	b.Preset(1)

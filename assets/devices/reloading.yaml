@@ -1,4 +1,4 @@
 version: 1
-description: A model of a box that must reload its video decoder to change codec
+description: A box that must reload its video decoder to change codec; a model, not a measurement of any product
 decoder: reload
 reload: 400ms

@@ -14,8 +14,8 @@ import (
 const sourceHelp = `SOURCE is a built-in scenario (see "stb-sim list"), a scenario file, a plant
 folder, a transport stream capture or a switch list.
 
-Exit status: 0 fine; 1 a switch was an artifact or was missed; 2 the command
-could not do its job.`
+Exit status: 0 fine; 1 a switch was an artifact or was missed, or a threshold
+was passed; 2 the command could not do its job.`
 
 func newRoot(a app.App) *cobra.Command {
 	root := newPlay(a)
@@ -41,7 +41,7 @@ func newRoot(a app.App) *cobra.Command {
 		return fmt.Errorf(`%w; see "%s --help"`, err, cmd.CommandPath())
 	})
 	root.SetOut(a.Stdout)
-	root.AddCommand(newPlay(a), newRun(a), newBuild(a), newCheck(a), newAudience(a), newInspect(a), newCue(a), newList(a), newNew(a))
+	root.AddCommand(newPlay(a), newRun(a), newSweep(a), newBuild(a), newCheck(a), newAudience(a), newInspect(a), newCue(a), newList(a), newNew(a))
 	return root
 }
 
@@ -88,43 +88,8 @@ func newRun(a app.App) *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error { return a.Run(cmd.Context(), args[0], opts) },
 	}
 	runFlags(cmd, &opts)
+	cmd.Flags().StringVar(&opts.Decode, "decode", "all", "`HOW` much to decode: all, switches or none; of the rest only the headers are read")
 	return cmd
-}
-
-func runFlags(cmd *cobra.Command, opts *app.RunOptions) {
-	f := cmd.Flags()
-	f.SortFlags = false
-	f.StringVar(&opts.Household, "household", "", "who is watching: a household's `ID`, a file, or FILE#ID (default: the first listed)")
-	f.StringSliceVar(&opts.Pick, "pick", nil, "show this `AD` wherever it is offered, whatever the rules say; a list covers several sets")
-	boxFlags(cmd, &opts.BoxOptions)
-	f.StringVar(&opts.State, "state", "", "keep the household's impressions in `FILE`, so that caps hold from run to run")
-	jsonFlag(cmd, &opts.JSON)
-	f.StringVar(&opts.AsRun, "as-run", "", "write a CSV row about each ad presented to `FILE`")
-	f.StringVar(&opts.Frames, "frames", "", "write a CSV row with the hash of each picture presented to `FILE`")
-	f.StringVar(&opts.TS, "ts", "", "write what the decoders were fed to `FILE`, as one playable program")
-	f.StringVar(&opts.Log, "log", "", "write the box's event log to `FILE`, to see a switch step by step")
-}
-
-func boxFlags(cmd *cobra.Command, opts *app.BoxOptions) {
-	f := cmd.Flags()
-	f.StringVar(&opts.Device, "device", "", "which box: a built-in profile's `NAME`, or a file (default: typical)")
-	f.StringArrayVar(&opts.Ads, "ad", nil, "put this `FILE` on the box's disk, to be shown in the source's breaks; repeatable")
-	f.StringVar(&opts.Campaigns, "campaigns", "", "send the box the campaigns and control messages in `FILE`, out of band")
-	f.StringVar(&opts.Keys, "keys", "", "read the keys of encrypted cues from `FILE`")
-	settingsFlag(cmd, &opts.Settings)
-	f.IntVar(&opts.Channel, "channel", 0, "start on channel `N` (default: the first)")
-	f.StringArrayVar(&opts.Zaps, "zap", nil, "have the viewer change channel: `TIME=CHANNEL`, as in 7s=2; repeatable")
-	f.Uint16Var(&opts.Program, "program", 0, "play program `N` of a capture (default: the first that can be played)")
-	f.StringVar(&opts.Sheet.Decimal, "decimal", "", "a spreadsheet's decimal `MARK`, point or comma, where its numbers leave that open")
-	f.StringVar(&opts.Sheet.Dates, "dates", "", "the `ORDER` of a spreadsheet's dates, dmy or mdy, where they leave that open")
-}
-
-func settingsFlag(cmd *cobra.Command, dst *[]string) {
-	cmd.Flags().StringArrayVar(dst, "set", nil, "override one setting: `KEY=VALUE`, as in device.tune=400ms; repeatable")
-}
-
-func jsonFlag(cmd *cobra.Command, dst *bool) {
-	cmd.Flags().BoolVar(dst, "json", false, "print the result as JSON")
 }
 
 func newBuild(a app.App) *cobra.Command {

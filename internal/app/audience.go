@@ -78,7 +78,7 @@ func (a App) rehearse(ctx context.Context, name string, opts BoxOptions, househo
 	}
 	defer src.Close()
 	script, err := audience.Rehearse(ctx, src, cfg)
-	return script, src.Targeting, opts.inputs(src), err
+	return script, src.Targeting, opts.inputs(src, cfg), err
 }
 
 // pace gives a run the serving probabilities that audience would find for one day

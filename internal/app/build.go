@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/stb-sim/stb-sim/internal/device"
+	"github.com/stb-sim/stb-sim/internal/box"
 	"github.com/stb-sim/stb-sim/internal/headend"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/report"
@@ -30,12 +30,12 @@ func (a App) Build(ctx context.Context, name string, opts BuildOptions) error {
 	if opts.Output == "" {
 		return errors.New("name the plant's folder with -o DIR")
 	}
-	overrides, err := parseSettings(opts.Settings, new(device.Profile))
+	overrides, err := parseSettings(opts.Settings, new(box.Config))
 	if err != nil {
 		return err
 	}
 	if len(overrides) < len(opts.Settings) {
-		a.warn("device settings describe the box, and change nothing in a plant")
+		a.warn("device and plant settings describe the box and its cable, and change nothing that is built")
 	}
 	s, err := source.LoadScenario(name, overrides)
 	if err != nil {

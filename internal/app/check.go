@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/internal/box"
 	"github.com/stb-sim/stb-sim/internal/check"
 	"github.com/stb-sim/stb-sim/internal/check/rule"
 	"github.com/stb-sim/stb-sim/internal/cue"
@@ -29,15 +31,21 @@ type CheckOptions struct {
 
 // Check holds one source, or several captures, to the standards.
 func (a App) Check(ctx context.Context, names []string, opts CheckOptions) error {
-	profile, err := loadDevice(opts.Device)
+	var (
+		set box.Config
+		err error
+	)
+	if set.Device, err = loadDevice(opts.Device); err != nil {
+		return err
+	}
+	overrides, err := parseSettings(opts.Settings, &set)
 	if err != nil {
 		return err
 	}
-	overrides, err := parseSettings(opts.Settings, &profile)
-	if err != nil {
-		return err
+	if !reflect.ValueOf(set.Plant).IsZero() {
+		a.warn("check reads the streams as they are sent, so plant settings change nothing")
 	}
-	cfg := check.Config{Tune: profile.Tune}
+	cfg := check.Config{Tune: set.Device.Tune.Quantile(0.99)}
 	if opts.Keys != "" {
 		if cfg.Keys, err = cue.ReadKeys(opts.Keys); err != nil {
 			return err
@@ -50,7 +58,7 @@ func (a App) Check(ctx context.Context, names []string, opts CheckOptions) error
 	defer src.Close()
 	files := outputs{{flag: "--junit", path: opts.JUnit}}
 	defer files.discard()
-	if err := files.create(append(src.Inputs, opts.Device, opts.Keys), nil); err != nil {
+	if err := files.create(slices.Concat(src.Inputs, set.Device.Files(), []string{opts.Device, opts.Keys}), nil); err != nil {
 		return err
 	}
 	warnings := []string{}

@@ -4,10 +4,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"time"
-
-	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"github.com/stb-sim/stb-sim/internal/headend"
 	"github.com/stb-sim/stb-sim/internal/headend/piece"
@@ -29,7 +25,7 @@ func (a App) headendOptions() (opts headend.Options, done func(), err error) {
 			return opts, nil, fmt.Errorf("%s: %w", cacheLimitVariable, err)
 		}
 	}
-	bar := &progress{app: a}
+	bar := &progress{app: a, doing: "Encoding", unit: "picture"}
 	opts = headend.Options{Cache: piece.Cache{Limit: int64(limit) * 1e6}, Progress: bar.update}
 	if opts.Cache.Dir, err = userCache(); err == nil {
 		return opts, bar.finish, nil
@@ -63,31 +59,4 @@ func userCache() (string, error) {
 	}
 	trial.Discard()
 	return dir, nil
-}
-
-// progress is a bar on a terminal, and one line anywhere else.
-type progress struct {
-	app App
-	bar *progressbar.ProgressBar
-}
-
-func (p *progress) update(done, total int) {
-	if done == 1 {
-		if f, ok := p.app.Stderr.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
-			p.bar = progressbar.NewOptions(total,
-				progressbar.OptionSetWriter(f), progressbar.OptionSetDescription("Encoding"), progressbar.OptionShowCount(),
-				progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish())
-		} else {
-			_, _ = fmt.Fprintf(p.app.Stderr, "Encoding %d pictures...\n", total)
-		}
-	}
-	if p.bar != nil {
-		_ = p.bar.Set(done) // a terminal that has gone away needs no bar
-	}
-}
-
-func (p *progress) finish() {
-	if p.bar != nil {
-		_ = p.bar.Clear()
-	}
 }

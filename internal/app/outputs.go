@@ -2,17 +2,20 @@ package app
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/safefile"
 )
 
-// An output is a file that a command writes, perhaps through a view of the log.
+// An output is a file that a command writes, through a view of the log or at its end.
 type output struct {
 	flag, path string
 	view       func(*bufio.Writer) event.View
+	write      func(io.Writer) error
 	file       *safefile.File
 }
 
@@ -45,6 +48,13 @@ func (all outputs) create(inputs []string, attach func(event.View)) (err error) 
 
 // commit gives the files their names, once all are known to be whole.
 func (all outputs) commit() error {
+	for _, o := range all {
+		if o.file != nil && o.write != nil {
+			if err := o.write(o.file); err != nil {
+				return cmp.Or(o.file.Sync(), err) // which names the file, if that is what failed
+			}
+		}
+	}
 	for _, step := range []func(*safefile.File) error{(*safefile.File).Sync, (*safefile.File).Commit} {
 		for _, o := range all {
 			if o.file == nil {

@@ -3,9 +3,9 @@ package app
 import (
 	"bufio"
 	"context"
-	"fmt"
+	"errors"
 	"io"
-	"slices"
+	"path/filepath"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
@@ -15,6 +15,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/internal/targeting"
+	"github.com/stb-sim/stb-sim/player"
 )
 
 // RunOptions are the flags that run and play share.
@@ -22,24 +23,12 @@ type RunOptions struct {
 	BoxOptions
 	Household string
 	Pick      []string
-	State     string
+	Decode    string
+	LimitOptions
+	State string
 
-	JSON                   bool
-	Frames, TS, Log, AsRun string
-}
-
-// A rig is a box with a meter on it.
-type rig struct {
-	*box.Box
-	meter *report.Meter
-	ended bool // the source has been played to its end
-}
-
-// RunUntil runs the box, and notes when it has finished.
-func (r *rig) RunUntil(until clock.Ticks) (more bool, err error) {
-	more, err = r.Box.RunUntil(until)
-	r.ended = !more
-	return more, err
+	JSON                               bool
+	Frames, TS, Log, AsRun, CSV, JUnit string
 }
 
 // Run plays a source as fast as it can, and prints the result.
@@ -56,6 +45,14 @@ func (a App) Run(ctx context.Context, name string, opts RunOptions) error {
 
 // drive sets up a box, has pace run it, and prints the result.
 func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(*rig) error) error {
+	limits, baseline, err := opts.read("run")
+	if err != nil {
+		return err
+	}
+	decoding, err := opts.decoding()
+	if err != nil {
+		return err
+	}
 	who, err := chooseHousehold(ctx, opts.Household, opts.Sheet)
 	if err != nil {
 		return err
@@ -67,55 +64,53 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 	}
 	defer src.Close()
 	_, _ = io.WriteString(a.Stderr, describeMedia(src.Media))
-	b, err := box.New(src, cfg)
+	cfg.Decoding = decoding
+	r, err := a.newRig(src, cfg, warnings)
 	if err != nil {
 		return err
 	}
-	r := &rig{Box: b, meter: report.NewMeter(src.Files)}
-	r.meter.OnWarning = a.warn
-	b.Attach(r.meter.View)
-	for _, w := range warnings {
-		r.meter.View(0, event.Warning(w))
-	}
 
-	state := &output{flag: "--state", path: opts.State}
-	files := outputs{
-		state,
-		{flag: "--as-run", path: opts.AsRun, view: report.AsRun},
-		{flag: "--frames", path: opts.Frames, view: func(w *bufio.Writer) event.View { return report.Frames(w, src.Files) }},
-		{flag: "--ts", path: opts.TS, view: report.Stream},
-		{flag: "--log", path: opts.Log, view: report.Trace},
-	}
+	var result *report.Result
+	files := opts.outputs(name, src, func() *report.Result { return result }, func(w io.Writer) error {
+		r.Keep(cfg.State)
+		return cfg.State.Write(w)
+	})
 	defer files.discard()
-	if err = files.create(opts.inputs(src, who.path), b.Attach); err == nil {
+	if err = files.create(opts.inputs(src, cfg, who.path, opts.Baseline), r.Attach); err == nil {
 		err = pace(r)
 	}
-	if b.Close(); err != nil {
+	if r.Close(); err != nil {
 		return err
 	}
-	result := r.meter.Result(r.ended)
-	if r.ended && result.Video.Presented == 0 && result.Audio.Played == 0 {
-		return nothingDecoded(name, result)
-	}
-	if len(opts.Pick) > 0 && len(result.Decisions) == 0 && r.ended {
-		r.meter.View(b.Now(), event.Warning("--pick had no effect: the box met no content set"))
-		result = r.meter.Result(r.ended)
-	}
-	if len(opts.Ads) > 0 && len(result.Decisions) == 0 && r.ended {
-		r.meter.View(b.Now(), event.Warning("--ad had no effect: the box met no break that it could take"))
-		result = r.meter.Result(r.ended)
-	}
-	if err := checkPicksOffered(opts.Pick, result); err != nil && r.ended && src.Ads == nil {
+	if result, err = r.conclude(name, src, opts); err != nil {
 		return err
 	}
-	if state.file != nil {
-		b.Keep(cfg.State)
-		_ = cfg.State.Write(state.file) // commit reports a failure
-	}
+	result.Hold(limits, baseline)
 	if err := files.commit(); err != nil {
 		return err
 	}
 	return a.print(result, opts.JSON)
+}
+
+func (o RunOptions) decoding() (player.Decoding, error) {
+	decoding, err := parseDecoding(o.Decode)
+	if err == nil && decoding == player.DecodeNone && o.Frames != "" {
+		err = errors.New("--frames lists decoded pictures, and --decode none gives none")
+	}
+	return decoding, err
+}
+
+// outputs returns the files of a run. Those that are not views are written once there is a result.
+func (o RunOptions) outputs(name string, src *source.Source, result func() *report.Result, state func(io.Writer) error) outputs {
+	return outputs{
+		{flag: "--state", path: o.State, write: state},
+		{flag: "--as-run", path: o.AsRun, view: report.AsRun},
+		{flag: "--frames", path: o.Frames, view: func(w *bufio.Writer) event.View { return report.Frames(w, src.Files) }},
+		{flag: "--ts", path: o.TS, view: report.Stream},
+		{flag: "--log", path: o.Log, view: report.Trace},
+		{flag: "--csv", path: o.CSV, write: func(w io.Writer) error { return result().WriteCSV(w) }},
+		{flag: "--junit", path: o.JUnit, write: func(w io.Writer) error { return result().WriteJUnit(w, filepath.Base(name)) }},
+	}
 }
 
 // plug opens a source for the chosen household, and returns any warnings.
@@ -145,27 +140,6 @@ func (a App) plug(ctx context.Context, name string, opts RunOptions, who choice)
 	})
 	cfg.Households, cfg.State, cfg.Pick = households, state, opts.Pick
 	return src, cfg, warnings, err
-}
-
-func nothingDecoded(name string, result *report.Result) error {
-	if len(result.Warnings) > 0 {
-		return fmt.Errorf("%s: no picture or sound could be decoded, for the reasons above", name)
-	}
-	return fmt.Errorf("%s: no picture or sound could be decoded: the channel has no PAT and PMT, or no whole access unit with a time stamp", name)
-}
-
-// checkPicksOffered checks --pick against what the streams offered, which is
-// all that is known of a plant's or a capture's ads.
-func checkPicksOffered(picks []string, result *report.Result) error {
-	offered := []string{decision.Default}
-	for _, d := range result.Decisions {
-		offered = append(offered, d.Offered...)
-	}
-	if len(offered) == 1 {
-		return nil // with no criteria heard, the report says more than an error would
-	}
-	slices.Sort(offered)
-	return checkAds("--pick", picks, slices.Compact(offered))
 }
 
 func (a App) print(result *report.Result, asJSON bool) (err error) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/internal/box"
 	"github.com/stb-sim/stb-sim/internal/cue"
+	"github.com/stb-sim/stb-sim/internal/dice"
 	"github.com/stb-sim/stb-sim/internal/roll"
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/internal/targeting"
@@ -23,12 +24,13 @@ type BoxOptions struct {
 	Program   uint16
 	Channel   int
 	Zaps      []string
+	Seed      uint64
 	Sheet     roll.Options
 }
 
 // inputs returns the paths that no output may take the place of.
-func (o BoxOptions) inputs(src *source.Source, more ...string) []string {
-	return slices.Concat(src.Inputs, []string{o.Device, o.Keys, o.Campaigns}, more)
+func (o BoxOptions) inputs(src *source.Source, cfg box.Config, more ...string) []string {
+	return slices.Concat(src.Inputs, cfg.Device.Files(), []string{o.Device, o.Keys, o.Campaigns, cfg.Plant.Burst.File, cfg.Plant.Skew.File}, more)
 }
 
 // A resolver resolves a source's Plan, given that of --campaigns and the source's ads.
@@ -36,10 +38,11 @@ type resolver func(plan, campaigns *targeting.Plan, ads []string) error
 
 // open reads the flags and opens a source, with its media unless only signals are wanted.
 func (a App) open(ctx context.Context, name string, opts BoxOptions, signalsOnly bool, resolve resolver) (_ *source.Source, cfg box.Config, err error) {
+	cfg.Seed = dice.Seed(opts.Seed)
 	if cfg.Device, err = loadDevice(opts.Device); err != nil {
 		return nil, cfg, err
 	}
-	overrides, err := parseSettings(opts.Settings, &cfg.Device)
+	overrides, err := parseSettings(opts.Settings, &cfg)
 	if err != nil {
 		return nil, cfg, err
 	}

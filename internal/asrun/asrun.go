@@ -93,6 +93,10 @@ func (r *Recorder) View(now clock.Ticks, e event.Event) {
 		if s := r.last(); e.Stored && s != nil && s.Ad == e.Ad && s.length > 0 {
 			s.Slot.From = e.Point.Streams[demux.Video].Filler.To
 		}
+	case engine.Realigned:
+		if s := r.last(); s != nil && (s.Slot.From-e.Was).Abs() < stampSlack {
+			s.Slot.From += e.By
+		}
 	case engine.ChannelChanged:
 		r.Close(now, "the viewer changed channel")
 	case player.Presented:

@@ -19,8 +19,22 @@ import (
 	"github.com/stb-sim/stb-sim/internal/targeting"
 )
 
-// recovery is how often the head-end gives a decoder that has lost its place a new start.
-const recovery = 500 * clock.Millisecond
+// What a box that sees no pictures has to assume of them.
+const (
+	// recovery is how often a decoder that has lost its place gets a new start.
+	recovery = 500 * clock.Millisecond
+	// lead is how long before it is shown a picture is sent.
+	lead = 300 * clock.Millisecond
+)
+
+// lostTo returns how much of an ad a box loses that is late for its first packet.
+func lostTo(overrun clock.Ticks) clock.Ticks {
+	if overrun <= 0 {
+		return 0
+	}
+	// The first pictures are sent faster than they are shown.
+	return (overrun + recovery/5 + recovery - 1) / recovery * recovery
+}
 
 // A Script is what one run of a source puts to a Decision Engine, in order.
 type Script struct {
@@ -39,11 +53,15 @@ type chance struct {
 	at       clock.Ticks // when the box decided
 	messages int         // how many had come by then
 	slot     clock.Span
+	next     clock.Ticks // when the next avail on the channel begins, or clock.Never
 	watched  clock.Span  // the viewer's time on the channel
-	lost     clock.Ticks // of an ad in the streams, to a switch that overruns
-	stored   int         // how many of the candidates, which come first, are on the disk
-	follows  bool        // the avail before, in the same break
+	// What a switch that overruns loses: inside one multiplex, between two, and to the disk.
+	lostNear, lostFar, lostToDisk clock.Ticks
+	stored                        int  // how many of the candidates, which come first, are on the disk
+	follows                       bool // the avail before, in the same break
 }
+
+func (c *chance) overruns() bool { return c.lostFar > 0 || c.stored > 0 && c.lostToDisk > 0 }
 
 type message struct {
 	at clock.Ticks
@@ -62,9 +80,11 @@ func Rehearse(ctx context.Context, src *source.Source, cfg box.Config) (*Script,
 	visit, since := 0, clock.Ticks(0) // the first avail since the last change of channel, and its time
 	leave := func(at clock.Ticks) {
 		for _, c := range s.avails[visit:] {
-			c.watched = clock.Span{From: since, To: at}
+			if c.watched = (clock.Span{From: since, To: at}); since > c.Begins-lead {
+				c.watched.From += recovery
+			}
 		}
-		visit, since = len(s.avails), at+cfg.Device.Tune+recovery
+		visit, since = len(s.avails), at+cfg.Device.Tune.Median()
 	}
 	b.Attach(func(at clock.Ticks, e event.Event) {
 		switch e := e.(type) {
@@ -85,9 +105,12 @@ func Rehearse(ctx context.Context, src *source.Source, cfg box.Config) (*Script,
 			return nil, cmp.Or(err, ctx.Err())
 		}
 	}
-	leave(b.Now() + recovery) // what has been received plays out
-	for _, c := range s.avails {
-		c.slot = clock.Span{From: c.Begins, To: c.Ends()}
+	leave(b.Now() + lead) // what has been received plays out
+	for i, c := range s.avails {
+		c.slot, c.next = clock.Span{From: c.Begins, To: c.Ends()}, clock.Never
+		if i > 0 && s.avails[i-1].watched == c.watched {
+			s.avails[i-1].next = c.Begins
+		}
 	}
 	return s, nil
 }
@@ -97,12 +120,14 @@ func (s *Script) add(at clock.Ticks, d engine.Decided, cfg box.Config, sameVisit
 	for c.stored < len(d.Candidates) && d.Candidates[c.stored].Length > 0 {
 		c.stored++
 	}
-	latency := cfg.Device.RegisterLoad
-	if d.Point.Level == engine.Level0 {
-		latency += cfg.Device.Tune
-	}
-	if overrun := max(at-d.Point.First(), 0) + latency - d.Point.Window; overrun > 0 {
-		c.lost = (overrun + recovery - 1) / recovery * recovery
+	box := &cfg.Device
+	c.lostToDisk = lostTo(box.Trigger.Median() + box.Decision.Median() + box.DiskSeek.Median() - s.cover - lead)
+	if d.Point.Window > 0 { // it is a content set
+		overrun := max(at-d.Point.First(), 0) + box.Latency(d.Point.Level) - d.Point.Window
+		c.lostNear, c.lostFar = lostTo(overrun), lostTo(overrun)
+		if d.Point.Level == engine.Level0 && box.Tuners == 1 {
+			c.lostFar = lostTo(overrun + box.Tune.Median())
+		}
 	}
 	if sameVisit {
 		before := s.avails[len(s.avails)-1]

@@ -82,6 +82,12 @@ func (sc *schedule) result(t *tally, warnings []string) *Result {
 		Schema: report.Schema, Households: t.households, OptedOut: t.optedOut, Days: len(sc.days), Avails: len(sc.days) * len(sc.avails),
 		DefaultShare: ratio(t.defaults, t.avails), Goals: []Goal{}, Warnings: append(append([]string{}, sc.Warnings...), warnings...),
 	}
+	if sc.ads == nil {
+		r.Warnings = append(r.Warnings, sc.plan.Idle(sc.names[1:])...)
+	}
+	if slices.ContainsFunc(sc.avails, (*chance).overruns) {
+		r.Warnings = append(r.Warnings, "this box is too slow for some switches, so how much is viewed is an estimate; run measures it")
+	}
 	t.ads[0].offered, t.ads[0].defaults = t.avails, t.defaults
 	for i, name := range sc.names {
 		a := t.ads[i]

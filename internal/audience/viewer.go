@@ -29,7 +29,9 @@ type viewer struct {
 
 	step     *step
 	place    place
-	played   []int // the stored candidates that the avail has shown
+	at       engine.Place
+	back     clock.Ticks // when the box leaves its disk
+	played   []int       // the stored candidates that the avail has shown
 	obstacle func(int) string
 	unearned []unearned
 
@@ -59,7 +61,7 @@ func (v *viewer) watch(values []decision.Value) {
 		v.profile = append(v.profile[:0], values...)
 	}
 	for v.day = range v.days {
-		if v.told = 0; v.personal {
+		if v.told, v.place = 0, atHome; v.personal {
 			copy(values, v.profile)
 		}
 		for i := range v.days[v.day] {
@@ -104,8 +106,14 @@ func (v *viewer) blocked(candidate int) string {
 // fill decides one avail, and counts what the household sees of it.
 func (v *viewer) fill() {
 	s, turn := v.step, decision.Turn{}
+	if v.place == onDisk && s.Point.Window == 0 && s.slot.From < v.back-avail.Slack {
+		return // its cue falls inside the break that the box is away for
+	}
 	if v.played = v.played[:0]; !s.follows {
 		v.place = atHome
+	}
+	if v.place != onInsertionChannel {
+		v.at = s.Home
 	}
 	if v.place != atHome && s.stored > 0 {
 		turn.Obstacle = v.obstacle
@@ -115,19 +123,31 @@ func (v *viewer) fill() {
 	switch {
 	case d.Winner < 0 || s.TooLate:
 		d.Withdraw()
-		v.place = atHome
 		whole := s.slot
 		if whole.To == clock.Never {
-			whole.To = s.watched.To
+			whole.To = min(s.next, s.watched.To)
 		}
-		v.present(0, decision.Receipt{}, whole, whole)
+		v.place = atHome
+		v.present(0, decision.Receipt{}, whole, clock.Span{From: whole.From + v.move(s.Home), To: s.next})
 	case d.Winner >= s.stored:
 		v.place = onInsertionChannel
-		v.present(s.ads[d.Winner], d.Receipt, s.slot, clock.Span{From: s.slot.From + s.lost, To: s.slot.To})
+		v.present(s.ads[d.Winner], d.Receipt, s.slot, clock.Span{From: s.slot.From + v.move(s.Places[d.Winner]), To: s.slot.To})
 	default:
 		v.place = onDisk
 		v.playDisk(d)
 	}
+}
+
+// move takes the box to a service, and returns how much of what is there it loses.
+func (v *viewer) move(to engine.Place) (lost clock.Ticks) {
+	switch from := v.at; {
+	case to.RF != from.RF:
+		lost = v.step.lostFar
+	case to != from:
+		lost = v.step.lostNear
+	}
+	v.at = to
+	return lost
 }
 
 // playDisk shows a stored ad, and as many more as fit.
@@ -135,7 +155,10 @@ func (v *viewer) playDisk(d decision.Decision) {
 	s, phase := v.step, 0
 	for cut := s.slot.From; d.Winner >= 0; {
 		spot := clock.Span{From: cut + v.cover, To: cut + v.cover + s.Candidates[d.Winner].Length.Ticks()}
-		v.present(s.ads[d.Winner], d.Receipt, spot, s.slot)
+		v.present(s.ads[d.Winner], d.Receipt, spot, clock.Span{From: spot.From + s.lostToDisk, To: s.slot.To})
+		if v.back = min(s.slot.To, s.watched.To); s.slot.To == clock.Never {
+			v.back = min(spot.To, s.watched.To)
+		}
 		v.played, cut = append(v.played, d.Winner), spot.To
 		if len(v.played) == s.stored || s.slot.To-cut+avail.Slack < avail.MinSpot || cut-diskLead > s.watched.To {
 			return

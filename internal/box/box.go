@@ -9,12 +9,13 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
-	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/asrun"
 	"github.com/stb-sim/stb-sim/internal/device"
+	"github.com/stb-sim/stb-sim/internal/dice"
 	"github.com/stb-sim/stb-sim/internal/dvr"
+	"github.com/stb-sim/stb-sim/internal/impair"
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/player"
@@ -32,6 +33,10 @@ type Config struct {
 	Pick       decision.Pick        // overrides the Decision Engine, if not empty
 	Viewer     []targeting.Zap      // takes the place of the source's script, if not empty
 	Keys       engine.Keys          // of encrypted cues
+	Plant      impair.Settings
+	Seed       dice.Seed
+	Decoding   player.Decoding // with DecodeAttended, it decodes around each switch
+	Memo       *player.Memo
 	// Rehearsal keeps everything from the decoders.
 	Rehearsal bool
 }
@@ -48,6 +53,7 @@ type Box struct {
 	deck   *dvr.Deck
 
 	channels []engine.Channel
+	messages int // still to come
 	zaps     int // still to come
 	ended    bool
 }
@@ -67,7 +73,11 @@ func New(src *source.Source, cfg Config) (b *Box, err error) {
 		return nil, err
 	}
 	for _, m := range plan.Messages() {
-		b.clock.At(m.At, func() { b.homes.obey(m.Command, b.log) })
+		b.messages++
+		b.clock.At(m.At, func() {
+			b.messages--
+			b.homes.obey(m.Command, b.log)
+		})
 	}
 	b.asRun = asrun.Recorder{Household: b.Household(), Least: plan.Impression, Log: b.log}
 	b.log.Attach(b.asRun.View)
@@ -100,35 +110,6 @@ func (b *Box) script(src *source.Source, zaps []targeting.Zap) error {
 	return nil
 }
 
-func (b *Box) wire(src *source.Source, cfg Config) {
-	var decider engine.Decider = b.homes
-	if len(cfg.Pick) > 0 {
-		decider = cfg.Pick
-	}
-	b.deck = dvr.New(dvr.Config{
-		Clock: &b.clock, Log: b.log, Library: src.Library, Holds: cfg.Device.Stored, Seek: cfg.Device.DiskSeek, Filler: cfg.Device.DiskFiller,
-		Live: func(u engine.Unit) bool { return b.engine.ReadUnit(u) && !cfg.Rehearsal }, Skip: func(by clock.Ticks) { b.engine.Skip(by) },
-		Insert: func(f player.Fed) { b.player.Insert(f) },
-	})
-	var disk engine.Disk
-	if len(src.Library.Ads) > 0 {
-		disk = b.deck
-	}
-	b.player = player.New(player.Config{
-		Clock: &b.clock, Log: b.log, Reload: cfg.Device.ReloadTime(), AudioBuffer: cfg.Device.AudioBuffer, Select: b.deck.Select,
-	})
-	d := demux.New(demux.Config{Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: cfg.Device.RegisterLoad, Unlabelled: src.Unlabelled})
-	b.tuner = tuner.New(tuner.Config{Clock: &b.clock, Log: b.log, Multiplexes: src.Multiplexes, Sink: d, LockTime: cfg.Device.Tune})
-	b.engine = engine.New(engine.Config{
-		Clock: &b.clock, Log: b.log, Tuner: b.tuner, Demux: d, Decider: decider, Epoch: src.Targeting.AirTime,
-		Levels: cfg.Device.Levels, VideoCodecs: cfg.Device.Codecs, Trigger: src.Trigger,
-		Cues: engine.CueRules{Breaks: cfg.Device.Cues, Keys: cfg.Keys, Heartbeat: cfg.Device.Heartbeat}, Disk: disk, Bookings: src.Bookings,
-	})
-	d.OnTrigger(b.engine.ReadSection)
-	d.OnCue(b.engine.ReadCue)
-	d.OnSplice(b.engine.ReadSplice)
-}
-
 func (b *Box) channel(number int) (engine.Channel, error) {
 	var numbers []int
 	for _, c := range b.channels {
@@ -155,6 +136,9 @@ func (b *Box) RunUntil(until clock.Ticks) (more bool, err error) {
 		}
 		if b.ended = true; b.zaps > 0 {
 			b.log.Warnf("the source ends at %v, before the viewer's last change of channel", b.clock.Now())
+		}
+		if b.messages > 0 {
+			b.log.Warnf("the source ends at %v, before the last message has come out of band", b.clock.Now())
 		}
 		b.deck.Finish()
 		b.player.Finish()

@@ -41,7 +41,7 @@ type homes struct {
 }
 
 func newHomes(plan *targeting.Plan, households []decision.Household, state asrun.State) (*homes, error) {
-	h := &homes{book: decision.NewBook(plan.Schema)}
+	h := &homes{book: decision.NewBook(plan.Schema.Clone())}
 	for _, household := range households {
 		e := decision.NewEngine(h.book, household)
 		e.Remember(state[household.ID])

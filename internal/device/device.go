@@ -2,13 +2,13 @@
 package device
 
 import (
-	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/avail"
 	"github.com/stb-sim/stb-sim/internal/codec"
-	"github.com/stb-sim/stb-sim/internal/cue"
+	"github.com/stb-sim/stb-sim/internal/dice"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/typed"
@@ -17,10 +17,16 @@ import (
 
 // A Profile is a model of one set-top.
 type Profile struct {
-	Description  string
-	Tune         clock.Ticks // from a retune until packets flow
-	RegisterLoad clock.Ticks
-	Levels       []signalling.Level
+	Description string
+	// Trigger to DiskSeek are the stages of a switch.
+	Trigger, Decision, Tune, Key, Restart, RegisterLoad, DiskSeek dice.Spread
+
+	LockTimeout clock.Ticks // after which a tuner that has failed tries again
+	Tuners      int
+	ReadsTables bool // after a retune, in place of the signalled PIDs
+	Flushes     bool // its decoders' buffers, at a retune
+	OnDamage    Concealment
+	Levels      []signalling.Level
 	// Codecs are the video codecs in which it can show an ad, and Stored the
 	// ads that have reached its disk. Each is nil for all.
 	Codecs []codec.ID
@@ -32,14 +38,22 @@ type Profile struct {
 	// AudioBuffer is in bytes, and 0 if there is no limit.
 	AudioBuffer int
 
-	DiskSeek   clock.Ticks
 	DiskFiller clock.Ticks // shown before each stored ad
 	Cues       avail.Rules
 	Heartbeat  clock.Ticks // the silence of the cue PIDs that raises an alarm
 }
 
-// Version is the newest format of profile files.
-const Version = 1
+// A Concealment is what a box shows for damage, as the player numbers them.
+type Concealment int
+
+var concealments = []string{"conceal", "freeze", "black"}
+
+const (
+	// Version is the newest format of profile files.
+	Version = 1
+
+	maxDelay = 60 * clock.Second
+)
 
 // ReloadTime returns how long a change of video codec takes.
 func (p *Profile) ReloadTime() clock.Ticks {
@@ -70,10 +84,12 @@ func Read(root yamlfile.Node) (Profile, error) {
 // Default returns the profile that settings start from.
 func Default() Profile {
 	return Profile{
-		Tune:         250 * clock.Millisecond,
-		RegisterLoad: 2 * clock.Millisecond,
+		Tune:         dice.Always(250 * clock.Millisecond),
+		LockTimeout:  clock.Second,
+		Tuners:       1,
+		RegisterLoad: dice.Always(2 * clock.Millisecond),
 		Reload:       400 * clock.Millisecond,
-		DiskSeek:     20 * clock.Millisecond,
+		DiskSeek:     dice.Always(20 * clock.Millisecond),
 		Cues:         avail.DefaultRules(),
 		Heartbeat:    600 * clock.Second, // ITU-T J.181, 7.3.1
 		Levels:       []signalling.Level{signalling.Level0, signalling.Level1},
@@ -82,11 +98,17 @@ func Default() Profile {
 
 // Settings returns the readers that change p, by setting name.
 func (p *Profile) Settings() yamlfile.Fields {
-	delay := func(text string) (clock.Ticks, error) { return typed.Duration(text, 0, 60*clock.Second) }
-	return yamlfile.Fields{
-		"device.tune":          yamlfile.Into(&p.Tune, delay),
-		"device.register_load": yamlfile.Into(&p.RegisterLoad, delay),
-		"device.levels":        p.readLevels,
+	delay := func(text string) (clock.Ticks, error) { return typed.Duration(text, 0, maxDelay) }
+	readers := yamlfile.Fields{
+		"device.lock_timeout": yamlfile.Into(&p.LockTimeout, delay),
+		"device.tuners":       yamlfile.Into(&p.Tuners, typed.IntIn(1, 2)),
+		"device.psi":          either(&p.ReadsTables, "signalled", "parse"),
+		"device.retune":       either(&p.Flushes, "play-out", "flush"),
+		"device.on_damage": yamlfile.Into(&p.OnDamage, func(text string) (Concealment, error) {
+			name, err := typed.OneOf(text, concealments...)
+			return Concealment(max(slices.Index(concealments, name), 0)), err
+		}),
+		"device.levels": p.readLevels,
 		"device.codecs": someOf(&p.Codecs, func(text string) (codec.ID, error) {
 			id, err := typed.OneOf(text, codec.Transmittable(codec.Video)...)
 			return codec.ID(id), err
@@ -94,104 +116,38 @@ func (p *Profile) Settings() yamlfile.Fields {
 		"device.stored":       someOf(&p.Stored, targeting.ParseAdName),
 		"device.reload":       yamlfile.Into(&p.Reload, delay),
 		"device.audio_buffer": yamlfile.Into(&p.AudioBuffer, parseBufferSize),
-		"device.disk_seek":    yamlfile.Into(&p.DiskSeek, delay),
 		"device.disk_filler":  yamlfile.Into(&p.DiskFiller, delay),
 		"device.break_types":  p.readBreakTypes,
 		"device.tier":         yamlfile.Into(&p.Cues.Tier, parseTier),
 		"device.heartbeat":    yamlfile.Into(&p.Heartbeat, func(text string) (clock.Ticks, error) { return typed.Duration(text, 0, 24*3600*clock.Second) }),
-		"device.decoder": yamlfile.Into(&p.Reloads, func(text string) (bool, error) {
-			kind, err := typed.OneOf(text, "dual", "reload")
-			return kind == "reload", err
-		}),
+		"device.decoder":      either(&p.Reloads, "dual", "reload"),
+	}
+	for name, stage := range p.stages() {
+		readers["device."+name] = dice.Into(stage, name, 0, maxDelay)
+	}
+	return readers
+}
+
+func (p *Profile) stages() map[string]*dice.Spread {
+	return map[string]*dice.Spread{
+		"trigger": &p.Trigger, "decision": &p.Decision, "tune": &p.Tune, "key": &p.Key,
+		"decoder_restart": &p.Restart, "register_load": &p.RegisterLoad, "disk_seek": &p.DiskSeek,
 	}
 }
 
-// someOf reads "all" as nil, "none", "a,b" or a list.
-func someOf[T any](dst *[]T, parse func(string) (T, error)) yamlfile.Reader {
-	const maxItems = 256
-	add := yamlfile.Into(dst, func(text string) ([]T, error) {
-		items := *dst
-		for item := range strings.SplitSeq(text, ",") {
-			switch item = strings.TrimSpace(item); strings.ToLower(item) {
-			case "all":
-				return nil, nil
-			case "none":
-			default:
-				value, err := parse(item)
-				if err != nil {
-					return nil, err
-				}
-				items = append(items, value)
-			}
-		}
-		return items, nil
-	})
-	return func(n yamlfile.Node) error {
-		if *dst = []T{}; n.IsList() {
-			return yamlfile.Each(maxItems, add)(n)
-		}
-		return add(n)
+// Files returns the paths of the profile's measurements.
+func (p *Profile) Files() (paths []string) {
+	for _, stage := range p.stages() {
+		paths = append(paths, stage.File)
 	}
+	return paths
 }
 
-// readLevels takes "0,1" or a list.
-func (p *Profile) readLevels(n yamlfile.Node) error {
-	if !n.IsList() {
-		return yamlfile.Into(&p.Levels, parseLevels)(n)
+// Latency returns the sum of the medians of the stages on the way to an ad in the same multiplex.
+func (p *Profile) Latency(level signalling.Level) clock.Ticks {
+	sum := p.Trigger.Median() + p.Decision.Median() + p.RegisterLoad.Median()
+	if level == signalling.Level0 {
+		sum += p.Key.Median() + p.Restart.Median()
 	}
-	p.Levels = nil
-	return yamlfile.Each(2, func(item yamlfile.Node) error {
-		p.Levels = append(p.Levels, 0)
-		return yamlfile.Into(&p.Levels[len(p.Levels)-1], typed.IntIn(signalling.Level0, signalling.Level1))(item)
-	})(n)
-}
-
-// readBreakTypes takes "0x30,0x34", "none" or a list.
-func (p *Profile) readBreakTypes(n yamlfile.Node) error {
-	p.Cues.Opens = nil
-	add := func(text string) (struct{}, error) {
-		for item := range strings.SplitSeq(text, ",") {
-			if strings.EqualFold(strings.TrimSpace(item), "none") {
-				continue
-			}
-			t, err := typed.Int[cue.SegmentationType](item, 0, 0xFF)
-			if _, opens := t.End(); err != nil || !opens {
-				return struct{}{}, fmt.Errorf("%s is not a segmentation_type_id that starts a segment, such as 0x34", typed.Quote(item))
-			}
-			p.Cues.Opens = append(p.Cues.Opens, t)
-		}
-		return struct{}{}, nil
-	}
-	if n.IsList() {
-		return yamlfile.Each(0x100, yamlfile.Into(new(struct{}), add))(n)
-	}
-	return yamlfile.Into(new(struct{}), add)(n)
-}
-
-func parseBufferSize(text string) (int, error) {
-	if strings.EqualFold(strings.TrimSpace(text), "unlimited") {
-		return 0, nil
-	}
-	return typed.Int(text, 1024, 1<<20)
-}
-
-func parseTier(text string) (uint16, error) {
-	if strings.EqualFold(strings.TrimSpace(text), "all") {
-		return cue.AllTiers, nil
-	}
-	return typed.Int[uint16](text, 0, cue.AllTiers)
-}
-
-func parseLevels(text string) (levels []signalling.Level, err error) {
-	if strings.EqualFold(strings.TrimSpace(text), "none") {
-		return nil, nil
-	}
-	for item := range strings.SplitSeq(text, ",") {
-		level, err := typed.Int(item, signalling.Level0, signalling.Level1)
-		if err != nil {
-			return nil, fmt.Errorf(`%s is not one of "0,1", "0", "1" and "none"`, typed.Quote(text))
-		}
-		levels = append(levels, level)
-	}
-	return levels, nil
+	return sum
 }

@@ -31,7 +31,7 @@ func FuzzProfile(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if p, err := read(text); err != nil && !strings.HasPrefix(err.Error(), "box.yaml") || p.Tune < 0 {
+		if p, err := read(text); err != nil && !strings.HasPrefix(err.Error(), "box.yaml") || p.Tune.Quantile(1e-9) < 0 {
 			t.Fatalf("%+v, %v", p, err)
 		}
 	})

@@ -55,7 +55,7 @@ type Config struct {
 	Log     *event.Log
 	Library Library
 	Holds   []string // the ads of the Library that have reached this disk; nil for all
-	Seek    clock.Ticks
+	Seek    clock.Delay
 	// Filler is played from memory before each ad, to cover the seek.
 	Filler clock.Ticks
 	// Live says whether a live unit goes on to its decoder, and Skip is told of outages.
@@ -123,7 +123,7 @@ func (d *Deck) Place() engine.Place {
 }
 
 // Play implements [engine.Disk].
-func (d *Deck) Play(ad string, from clock.Ticks, found func()) clock.Span {
+func (d *Deck) Play(ad string, from, wait clock.Ticks, found func()) clock.Span {
 	lib := &d.cfg.Library
 	period := lib.Periods[demux.Video]
 	s := &spot{clip: &lib.Ads[slices.IndexFunc(lib.Ads, func(c Clip) bool { return c.Ad == ad })]}
@@ -134,7 +134,7 @@ func (d *Deck) Play(ad string, from clock.Ticks, found func()) clock.Span {
 	}
 	d.spots = append(slices.DeleteFunc(d.spots, func(o *spot) bool { return o.To < d.cfg.Clock.Now() }), s)
 	d.seeking.Stop()
-	d.seeking = d.cfg.Clock.After(d.cfg.Seek, func() {
+	d.seeking = d.cfg.Clock.After(wait+d.cfg.Seek.Draw(), func() {
 		s.found = true
 		found()
 		d.run(demux.Video)

@@ -18,6 +18,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/headend/piece"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -50,7 +51,9 @@ type Headend struct {
 // Close the result to release its pieces.
 func New(ctx context.Context, s *scenario.Scenario, opts Options) (*Headend, error) {
 	h := newHeadend(s)
-	h.signalsOnly = opts.SignalsOnly
+	if h.signalsOnly = opts.SignalsOnly; h.signalsOnly && s.Trigger == signalling.ByCountdown {
+		s.Trigger = signalling.BySTC // the marks would ride in the pieces, and these name the same points
+	}
 	err := h.plan(ctx, opts.Cache)
 	if err == nil && !h.signalsOnly {
 		if err = h.encode(ctx, opts); err == nil {

@@ -2,6 +2,7 @@ package libav
 
 import (
 	"fmt"
+	"strconv"
 
 	"github.com/asticode/go-astiav"
 )
@@ -20,7 +21,16 @@ type Decoder struct {
 }
 
 // NewDecoder opens the decoder that libav knows by the given name.
-func NewDecoder(name string) (*Decoder, error) {
+func NewDecoder(name string) (*Decoder, error) { return newDecoder(name, 1) }
+
+// NewThreadedDecoder is NewDecoder for video that should be sound. It holds more
+// pictures, and gives an error at any damage, from which it is of no further use.
+func NewThreadedDecoder(name string) (*Decoder, error) {
+	const threads = 3 // on any machine, so that the pictures come out at the same units
+	return newDecoder(name, threads)
+}
+
+func newDecoder(name string, threads int) (*Decoder, error) {
 	codec := astiav.FindDecoderByName(name)
 	if codec == nil {
 		return nil, fmt.Errorf("this FFmpeg has no %s decoder", name)
@@ -34,6 +44,9 @@ func NewDecoder(name string) (*Decoder, error) {
 		// Unless the stream says how deeply it reorders, libav guesses and
 		// drops a picture each time that it has guessed too low.
 		options["strict"] = "strict"
+	}
+	if threads > 1 {
+		options["threads"], options["err_detect"] = strconv.Itoa(threads), "explode"
 	}
 	if err := open(d.ctx, codec, options); err != nil {
 		d.Free()

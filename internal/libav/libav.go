@@ -38,7 +38,7 @@ func init() {
 // Version returns the version of the FFmpeg libraries in use.
 func Version() string { return C.GoString(C.av_version_info()) }
 
-// open starts a codec on one thread, since concealment and rate control give
+// open starts a codec on one thread, unless its options say otherwise, since concealment and rate control give
 // the same result on every run only there.
 func open(ctx *astiav.CodecContext, codec *astiav.Codec, options map[string]string) error {
 	dict := astiav.NewDictionary()

@@ -57,7 +57,7 @@ func (m *Meter) watch(s *measurement, e player.Presented) {
 	was, now := m.look, look{e.Aspect(), last, e.Due + e.Lasts}
 	m.look = now
 	// A disk's ads are not the head-end's, and the decoders restart for them.
-	if s == nil || s.Stored || s.seen[demux.Video] || e.Due+stampSlack < s.Point.Streams[demux.Video].Filler.To || was.aspect == 0 {
+	if s == nil || s.Stored || s.seen[demux.Video] || e.Due+stampSlack < s.Point.Streams[demux.Video].Filler.To || was.aspect == 0 || now.aspect == 0 {
 		return
 	}
 	s.blemishes.reshaped = max(was.aspect, now.aspect) > reshaping*min(was.aspect, now.aspect)

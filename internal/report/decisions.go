@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -81,6 +82,15 @@ func newAiring(e asrun.Entry) Airing {
 		e.Slot.From.Milliseconds(), e.Household, newAvail(e.Avail, e.Spot), e.Ad, e.Campaign,
 		e.Slot.Len().Milliseconds(), e.Viewed.Milliseconds(), e.Impression, e.Note,
 	}
+}
+
+// Offered returns the name of every ad that was on offer, once each.
+func (r *Result) Offered() (names []string) {
+	for _, d := range r.Decisions {
+		names = append(names, d.Offered...)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 func yesNo(b bool) string { return map[bool]string{true: "yes", false: "no"}[b] }

@@ -4,11 +4,11 @@ import (
 	"bufio"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/dvr"
+	"github.com/stb-sim/stb-sim/internal/sheet"
 	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/player"
@@ -27,8 +27,11 @@ func Frames(w *bufio.Writer, files map[ts.RF]string) event.View {
 	return func(at clock.Ticks, e event.Event) {
 		switch e := e.(type) {
 		case tuner.Locked:
-			locks = append(locks, lock{at, csvCell(files[e.RF])})
+			locks = append(locks, lock{at, string(sheet.AppendCell(nil, typed.Printable(files[e.RF])))})
 		case player.Presented:
+			if !e.HasSamples() {
+				return
+			}
 			for len(locks) > 1 && locks[1].at <= e.Arrived {
 				locks = slices.Delete(locks, 0, 1)
 			}
@@ -39,18 +42,6 @@ func Frames(w *bufio.Writer, files map[ts.RF]string) event.View {
 			_, _ = fmt.Fprintf(w, "%.3f,%d,%s,%d,%x\n", e.At.Milliseconds(), e.PTS, mux, e.Stream.PID, e.MD5())
 		}
 	}
-}
-
-// csvCell quotes text as RFC 4180 asks, and keeps a spreadsheet from taking it
-// for a formula.
-func csvCell(text string) string {
-	if text = typed.Printable(text); strings.IndexAny(text, "=+-@") == 0 {
-		text = "'" + text
-	}
-	if strings.ContainsAny(text, `",;`) {
-		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
-	}
-	return text
 }
 
 // Trace returns a view that writes a line for each event, apart from those

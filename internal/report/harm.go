@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
@@ -49,6 +50,9 @@ func (h harm) describe() (parts []string) {
 func Plural(n int, noun string) string {
 	if n == 1 {
 		return "1 " + noun
+	}
+	if strings.HasSuffix(noun, "ch") {
+		noun += "e"
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
 }
@@ -109,7 +113,8 @@ func (m *Meter) picture(e player.Presented) {
 	} else if e.Damaged {
 		h.corrupt = 1
 	}
-	if m.watch(s, e); s != nil && s.presents(demux.Video, e.Stream, e.Due) && !e.Damaged {
+	m.watch(s, e)
+	if m.see(s, e); s != nil && s.presents(demux.Video, e.Stream, e.Due, e.Arrived) && !e.Damaged {
 		h.foreign = 1
 	}
 	if h != (harm{}) {
@@ -123,10 +128,10 @@ func (m *Meter) sound(e player.Played) {
 		m.checked = FrameLevel
 	}
 	s := m.owner(demux.Audio, e.From)
-	if s == nil {
+	if m.hear(s, e); s == nil {
 		return
 	}
-	if s.listen(e); s.presents(demux.Audio, e.Stream, e.From) {
+	if s.listen(e); s.presents(demux.Audio, e.Stream, e.From, e.Arrived) {
 		m.charge(demux.Audio, e.Span, harm{foreignSound: e.Len()})
 	}
 }
@@ -162,11 +167,18 @@ func (m *Meter) missingPictures(e player.PicturesMissing) {
 
 // heldPicture counts repeats, except of Filler that really is black.
 func (m *Meter) heldPicture(e player.PictureHeld) {
-	if e.Black && m.inFiller(e.Due) {
-		return
-	}
+	filler := e.Black && m.inFiller(e.Due)
 	for slot := range m.slots(e.Slots) {
-		m.charge(demux.Video, slot, harm{repeated: 1})
+		if !filler && (!e.Blanked || !m.inFiller(slot.From)) {
+			m.charge(demux.Video, slot, harm{repeated: 1})
+		}
+		switch s := m.owner(demux.Video, slot.From); {
+		case s == nil:
+		case filler || e.Blanked || e.Black && e.Decoded:
+			s.viewing.black += slot.Len()
+		default:
+			s.viewing.frozen += slot.Len()
+		}
 	}
 }
 
@@ -176,6 +188,7 @@ func (m *Meter) missingSound(e player.SoundMissing) {
 	if !m.counts(demux.Audio, hole.From, e.AcrossJump) {
 		return
 	}
+	m.hush(hole)
 	lose := func(until clock.Ticks) {
 		if part := (clock.Span{From: hole.From, To: until}); part.Len() > stampSlack {
 			m.charge(demux.Audio, part, harm{silence: part.Len()})

@@ -38,14 +38,17 @@ type measurement struct {
 
 	horizon    clock.Ticks // it answers for what is due from signal until here
 	cutShort   bool        // the viewer left before that
+	stages     [2]engine.Stages
+	viewing    viewing
 	harm       harm
 	blemishes  blemishes
 	fillerLost bool
 	reloaded   bool
+	flushed    bool // before the Filler was on the screen
 }
 
 func newMeasurement(e engine.Switching) *measurement {
-	s := &measurement{Switching: e, begun: true, signal: e.Point.First(), horizon: clock.Never}
+	s := &measurement{Switching: e, begun: true, signal: e.Point.First(), horizon: clock.Never, viewing: newViewing()}
 	s.harm.lost = e.Skipped
 	s.connected, s.content = [2]clock.Ticks{clock.Never, clock.Never}, [2]clock.Ticks{clock.Never, clock.Never}
 	for r, timing := range e.Point.Streams {
@@ -75,18 +78,21 @@ func (s *measurement) connect(r demux.Register, signal, at clock.Ticks) {
 // fed watches for the first unit of the new content.
 func (s *measurement) fed(e player.Fed) {
 	r := e.Register
-	if e.Stamped && e.Stream == s.To.Streams[r] && (e.Due-s.Point.Streams[r].Filler.To).Abs() < stampSlack {
+	if r == demux.Video && s.fromDestination(r, e.Stream, e.Began) && e.Began >= s.connected[r] {
+		s.viewing.entry = min(s.viewing.entry, e.Began)
+	}
+	if e.Stamped && s.fromDestination(r, e.Stream, e.Began) && (e.Due-s.Point.Streams[r].Filler.To).Abs() < stampSlack {
 		s.content[r], s.contentDue[r] = min(s.content[r], e.Began), e.Due
 	}
 }
 
 // presents notes a picture or sound, and reports whether it is from a stream
 // that should have been left by then.
-func (s *measurement) presents(r demux.Register, from demux.Stream, due clock.Ticks) (foreign bool) {
+func (s *measurement) presents(r demux.Register, from demux.Stream, due, arrived clock.Ticks) (foreign bool) {
 	if due+stampSlack < s.Point.Streams[r].Filler.To {
 		return false
 	}
-	foreign = from != s.To.Streams[r]
+	foreign = !s.fromDestination(r, from, arrived)
 	s.seen[r] = s.seen[r] || !foreign
 	return foreign
 }
@@ -94,7 +100,7 @@ func (s *measurement) presents(r demux.Register, from demux.Stream, due clock.Ti
 // timing returns the latency and the margin, each the worse of the streams
 // that moved. The margin is measured up to the first packet of content. A box
 // that was too late to hear that packet has only the trigger's word for it.
-func (s *measurement) timing() (latency, margin clock.Ticks) {
+func (s *measurement) timing() (latency, margin clock.Ticks, stages engine.Stages) {
 	margin = clock.Never
 	for r, timing := range s.Point.Streams {
 		if !s.Moves[r] && (s.Moves[1-r] || demux.Register(r) == demux.Audio) {
@@ -104,9 +110,11 @@ func (s *measurement) timing() (latency, margin clock.Ticks) {
 		if end == clock.Never || s.Stored {
 			end = timing.Switch + s.Point.Window
 		}
-		latency, margin = max(latency, s.connected[r]-timing.Switch), min(margin, end-s.connected[r])
+		if margin = min(margin, end-s.connected[r]); s.connected[r]-timing.Switch > latency {
+			latency, stages = s.connected[r]-timing.Switch, s.stages[r]
+		}
 	}
-	return latency, margin
+	return latency, margin, stages
 }
 
 func (s *measurement) judge(files map[ts.RF]string, now clock.Ticks) Switch {
@@ -117,12 +125,15 @@ func (s *measurement) judge(files map[ts.RF]string, now clock.Ticks) Switch {
 	if s.Ad != decision.Default {
 		out.Ad = new(s.Ad)
 	}
+	out.Black, out.Frozen, out.Silent = s.viewing.black.Milliseconds(), s.viewing.frozen.Milliseconds(), s.viewing.silent.Milliseconds()
+	out.Lost, out.Damaged, out.Wrong = s.harm.lost, s.harm.corrupt, s.harm.foreign
 	if !s.begun || !s.complete() {
 		out.Verdict, out.Reason = Missed, cmp.Or(s.missed, "The source ended before the switch was complete.")
 		return out
 	}
-	latency, margin := s.timing()
-	out.Latency, out.Margin = new(latency.Milliseconds()), new(margin.Milliseconds())
+	latency, margin, stages := s.timing()
+	out.Latency, out.Margin, out.Breakdown = new(latency.Milliseconds()), new(margin.Milliseconds()), breakDown(stages)
+	s.describeViewing(&out, latency)
 	if max(s.content[demux.Video], s.content[demux.Audio]) < clock.Never {
 		out.Mismatch = new((s.contentDue[demux.Audio] - s.contentDue[demux.Video]).Milliseconds())
 	}
@@ -160,6 +171,8 @@ func (s *measurement) cause(margin clock.Ticks) string {
 		return "The switch was in time, but the streams were not whole"
 	case margin < 0:
 		return fmt.Sprintf("The switch overran the %s by %.1f ms", window, -margin.Milliseconds())
+	case s.flushed:
+		return "The box emptied its decoders at the retune"
 	case s.reloaded:
 		return "The video decoder had to reload for " + string(s.To.Streams[demux.Video].Codec)
 	case s.harm == harm{} && len(s.blemishes.describe()) > 0:

@@ -22,6 +22,8 @@ const maxWarnings = 100
 type Meter struct {
 	// OnWarning, if set, is told of each warning the first time that it comes.
 	OnWarning func(string)
+	// Reference, if set, gives the sound version of a damaged picture from a multiplex.
+	Reference func(ts.RF, player.Presented) player.Reference
 
 	files map[ts.RF]string
 	now   clock.Ticks
@@ -31,6 +33,8 @@ type Meter struct {
 	checked   Check
 	total     harm
 	look      look
+	early     clock.Span   // black Filler that has been shown before its switch point
+	edge      *player.Edge // of the last sound, if that is known
 	transport Transport
 	decisions []Decision
 	asRun     []Airing
@@ -63,9 +67,17 @@ func (m *Meter) View(at clock.Ticks, e event.Event) {
 		m.heldPicture(e)
 	case player.SoundMissing:
 		m.missingSound(e)
+	case player.Flushed:
+		if s := m.current; s != nil {
+			s.flushed = e.From-stampSlack < s.Point.Streams[demux.Video].Filler.From
+		}
 	case player.Reloading:
 		if m.current != nil {
 			m.current.reloaded = true
+		}
+	case demux.ClockFound:
+		if s := m.current; s != nil && s.viewing.clock == 0 {
+			s.viewing.clock = at
 		}
 	case demux.Damage:
 		m.transport.count(e.Fault)
@@ -103,8 +115,11 @@ func (m *Meter) follow(e event.Event) {
 		m.begin(e)
 	case engine.Connected:
 		if m.current != nil {
+			m.current.stages[e.Register] = e.Stages
 			m.current.connect(e.Register, e.Signal, m.now)
 		}
+	case engine.Realigned:
+		m.realign(e)
 	case engine.Missed:
 		m.switches = append(m.switches, missedMeasurement(e))
 	case engine.ChannelChanged:
@@ -122,9 +137,31 @@ func (m *Meter) begin(e engine.Switching) {
 			}
 		}
 	}
-	m.current = newMeasurement(e)
+	if m.current = newMeasurement(e); e.Point.Streams[demux.Video].Filler.Contains(m.early.From + stampSlack) {
+		m.current.viewing.black = m.early.Len()
+	}
 	m.switches = append(m.switches, m.current)
 	m.total.lost += e.Skipped
+}
+
+// realign moves the end of the last switch's Filler.
+func (m *Meter) realign(e engine.Realigned) {
+	s := m.current
+	if s == nil || s.Point.Streams[demux.Video].Filler.To != e.Was {
+		return
+	}
+	for r := range s.Point.Streams {
+		filler := &s.Point.Streams[r].Filler
+		for i := len(m.fillers[r]) - 1; i >= 0 && m.fillers[r][i].To >= filler.To; i-- {
+			if m.fillers[r][i] == *filler {
+				m.fillers[r][i].To += e.By
+			}
+		}
+		filler.To += e.By
+	}
+	if s.Point.Window += e.By; s.complete() {
+		s.horizon = max(s.horizon, e.Was+e.By+aftermath)
+	}
 }
 
 // leaveChannel stops blaming switches for what follows. One that the viewer
@@ -137,7 +174,7 @@ func (m *Meter) leaveChannel() {
 		m.switches = slices.DeleteFunc(m.switches, func(o *measurement) bool { return o == s })
 		m.warn(fmt.Sprintf("the viewer changed channel during the switch at %v, so it was not measured", s.signal))
 	}
-	m.fillers, m.current, m.look = [2][]clock.Span{}, nil, look{}
+	m.fillers, m.current, m.look, m.edge = [2][]clock.Span{}, nil, look{}, nil
 }
 
 func (m *Meter) warn(text string) {
@@ -177,6 +214,7 @@ func (m *Meter) Result(ended bool) *Result {
 		Video:     Video{m.presented, m.total.lost, m.total.corrupt, m.total.repeated},
 		Audio:     Audio{m.played.Milliseconds(), m.total.silence.Milliseconds(), cmp.Or(m.checked, NoSound)},
 		Transport: m.transport,
+		Breaches:  []string{},
 		Warnings:  append([]string{}, m.warnings...),
 	}
 	for _, s := range m.switches {

@@ -5,7 +5,6 @@ package report
 import (
 	"encoding/json"
 	"io"
-	"slices"
 
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/internal/ts"
@@ -19,6 +18,7 @@ type Verdict string
 
 // The verdicts, from best to worst.
 const (
+	NoSwitch Verdict = "none"     // of a run that had none
 	Seamless Verdict = "seamless" // nothing lost, damaged or repeated
 	Masked   Verdict = "masked"   // only Filler was lost
 	Artifact Verdict = "artifact" // the viewer could see or hear it
@@ -35,7 +35,11 @@ type Result struct {
 	Video     Video      `json:"video"`
 	Audio     Audio      `json:"audio"`
 	Transport Transport  `json:"transport"`
-	Warnings  []string   `json:"warnings"`
+	// Breaches are the thresholds that were passed, and the regressions from a baseline.
+	Breaches []string `json:"breaches"`
+	Warnings []string `json:"warnings"`
+
+	mismatch string // in the number of switches, against the baseline
 }
 
 // A Switch is one move of the box, out or back.
@@ -52,6 +56,39 @@ type Switch struct {
 	Mismatch *float64 `json:"av_mismatch_ms"`
 	Verdict  Verdict  `json:"verdict"`
 	Reason   string   `json:"reason"`
+
+	// Breakdown adds up to Latency, and with Waits to FirstPicture. Each is nil if that is.
+	Breakdown    *Breakdown `json:"breakdown"`
+	Waits        *Waits     `json:"waits"`
+	FirstPicture *float64   `json:"first_picture_ms"`
+	FirstSound   *float64   `json:"first_sound_ms"`
+
+	Black   float64 `json:"black_ms"`
+	Frozen  float64 `json:"frozen_ms"`
+	Silent  float64 `json:"silent_ms"`
+	Lost    int     `json:"lost_pictures"`
+	Damaged int     `json:"damaged_pictures"`
+	Wrong   int     `json:"wrong_pictures"`
+	// LipSync is positive if the sound is early.
+	LipSync      *float64 `json:"lip_sync_ms"`
+	LipSyncGrade LipSync  `json:"lip_sync"`
+	Clicks       *int     `json:"clicks"` // nil if no sound was decoded
+	// PSNR is of the damaged pictures that could be Compared with sound ones; nil if none differed.
+	PSNR     *float64 `json:"psnr_db"`
+	Compared int      `json:"psnr_pictures"`
+
+	breaches []string
+}
+
+// Parts returns the switch's stages and then its waits, as far as they are known.
+func (s Switch) Parts() (parts []Part) {
+	if s.Breakdown != nil {
+		parts = s.Breakdown.Parts()
+	}
+	if s.Waits != nil {
+		parts = append(parts, s.Waits.Parts()...)
+	}
+	return parts
 }
 
 // A Place is a service in a multiplex.
@@ -84,7 +121,7 @@ type Check string
 const (
 	NoSound    Check = "none"
 	Decoded    Check = "decoded"
-	FrameLevel Check = "frames" // some or all of it had no decoder
+	FrameLevel Check = "frames" // some or all of it was not decoded
 )
 
 // Transport counts faults on the PIDs that the box used.
@@ -96,10 +133,8 @@ type Transport struct {
 	ClockJumps       int `json:"clock_jumps"`
 }
 
-// Failed reports whether any switch was an artifact or was missed.
-func (r *Result) Failed() bool {
-	return slices.ContainsFunc(r.Switches, func(s Switch) bool { return s.Verdict == Artifact || s.Verdict == Missed })
-}
+// Failed reports whether any switch was an artifact or was missed, or there is a breach.
+func (r *Result) Failed() bool { return r.Worst().Verdict.Failed() || len(r.Breaches) > 0 }
 
 // WriteJSON writes a document for scripts.
 func WriteJSON[T any](w io.Writer, document T) error {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -27,6 +28,12 @@ func (r *Result) WriteTable(w io.Writer) error {
 		Row(t, "Transport", faults)
 	}
 	_ = t.Flush() // a strings.Builder cannot fail
+	for i, breach := range r.Breaches {
+		if i == 0 {
+			b.WriteString("\n")
+		}
+		b.WriteString(typed.Printable(breach) + "\n")
+	}
 	_, err := io.WriteString(w, b.String())
 	return err
 }
@@ -39,19 +46,64 @@ func (r *Result) writeSwitches(b *strings.Builder) {
 	t := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
 	Row(t, "#", "TIME", "LEVEL", "AD", "FROM", "TO", "LATENCY", "MARGIN", "A/V", "VERDICT")
 	for i, s := range r.Switches {
-		Row(t, fmt.Sprint(i+1), fmt.Sprintf("%.3f s", s.Signal/1000), fmt.Sprint(s.Level), s.destination(),
+		Row(t, fmt.Sprint(i+1), fmt.Sprintf("%.3f s", s.Signal/1000), fmt.Sprint(s.Level), s.Destination(),
 			s.From.String(), s.To.String(), Milliseconds(s.Latency), Milliseconds(s.Margin), Milliseconds(s.Mismatch), string(s.Verdict))
 	}
 	_ = t.Flush()
 	b.WriteString("\n")
+	r.writeViewing(b)
 	for i, s := range r.Switches {
 		if s.Reason != "" {
 			fmt.Fprintf(b, "Switch %d: %s\n", i+1, s.Reason)
 		}
 	}
-	if r.Failed() {
+	if r.Worst().Verdict.Failed() {
 		b.WriteString("\n")
 	}
+}
+
+// writeViewing writes where each switch's time went, and what the viewer got meanwhile.
+func (r *Result) writeViewing(b *strings.Builder) {
+	t := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
+	Row(t, "#", "FIRST PICTURE", "FIRST SOUND", "BLACK", "FROZEN", "SILENT", "LIP-SYNC", "CLICKS", "PSNR")
+	for i, s := range r.Switches {
+		lipSync, clicks, psnr := Milliseconds(s.LipSync), "-", "-"
+		if s.LipSync != nil && s.LipSyncGrade != Undetectable {
+			lipSync += ", " + string(s.LipSyncGrade)
+		}
+		if s.Clicks != nil {
+			clicks = fmt.Sprint(*s.Clicks)
+		}
+		if s.PSNR != nil {
+			psnr = fmt.Sprintf("%.1f dB", *s.PSNR)
+		}
+		Row(t, fmt.Sprint(i+1), Milliseconds(s.FirstPicture), Milliseconds(s.FirstSound),
+			Milliseconds(&s.Black), Milliseconds(&s.Frozen), Milliseconds(&s.Silent), lipSync, clicks, psnr)
+	}
+	_ = t.Flush()
+	b.WriteString("\n")
+	for i, s := range r.Switches {
+		if s.Breakdown == nil {
+			continue
+		}
+		line := sum(s.Breakdown.Parts())
+		if s.Waits != nil {
+			line += "; then " + sum(s.Waits.Parts())
+		}
+		fmt.Fprintf(b, "%d  %s ms\n", i+1, line)
+	}
+	b.WriteString("\n")
+}
+
+// sum writes the parts that take any time: "tune 250.0 + register load 2.0".
+func sum(parts []Part) string {
+	var terms []string
+	for _, p := range parts {
+		if p.Time >= 0.05 {
+			terms = append(terms, fmt.Sprintf("%s %.1f", p.Name, p.Time))
+		}
+	}
+	return cmp.Or(strings.Join(terms, " + "), "0.0")
 }
 
 // Row writes cells that may hold text from a stream.
@@ -62,8 +114,8 @@ func Row(t io.Writer, cells ...string) {
 	_, _ = io.WriteString(t, strings.Join(cells, "\t")+"\n")
 }
 
-// destination returns the ad's name, or says that the switch is a return.
-func (s Switch) destination() string {
+// Destination returns the ad's name, or says that the switch is a return.
+func (s Switch) Destination() string {
 	if s.Ad == nil {
 		return "(return)"
 	}

@@ -5,9 +5,12 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"maps"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/internal/sheet"
@@ -27,6 +30,7 @@ type Roll struct {
 	Name     string
 	sheet    *sheet.Sheet // or else
 	profiles []*targeting.Profile
+	totals   atomic.Int64 // the line of a row that was passed over
 }
 
 // IsSheet reports whether a file is named as a spreadsheet is.
@@ -73,21 +77,55 @@ func (r *Roll) Given() targeting.Given {
 	return targeting.Given{Columns: slices.DeleteFunc(slices.Clone(r.sheet.Columns), func(c string) bool { return c == "" || targeting.IsOptOut(c) })}
 }
 
+var refusal = regexp.MustCompile(`opt(ed)?_?(out|in)|consent|do_?not_?(target|track|sell)`)
+
 // Warnings returns what was read but may be a mistake: all of it, once a pass is over.
 func (r *Roll) Warnings(plan *targeting.Plan) (warnings []string) {
-	if r.sheet == nil {
-		return nil
-	}
+	warn := func(format string, args ...any) { warnings = append(warnings, r.Name+fmt.Sprintf(format, args...)) }
+	names, noun := r.names()
+	unread := slices.DeleteFunc(slices.Clone(names), plan.Schema.Reads)
 	for _, a := range plan.Schema.Attributes()[1:] {
-		if name := sheet.Normalise(a.Name); plan.Schema.Reads(a.Name) && !slices.Contains(r.sheet.Columns, name) {
-			warning := fmt.Sprintf("%s has no column %s, so every rule that needs it is unknown", r.Name, a.Name)
-			if near := typed.Nearest(name, r.sheet.Columns); near != "" {
-				warning += fmt.Sprintf("; is it %q?", near)
-			}
-			warnings = append(warnings, warning)
+		if !plan.Schema.Reads(a.Name) || slices.Contains(names, a.Name) || r.sheet != nil && slices.Contains(names, sheet.Normalise(a.Name)) {
+			continue
+		}
+		if near := typed.Nearest(a.Name, unread); near != "" {
+			warn(" has no %s %s, so every rule that needs it is unknown; is it %q?", noun, a.Name, near)
+		} else if r.sheet != nil {
+			warn(" has no %s %s, so every rule that needs it is unknown", noun, a.Name)
 		}
 	}
-	return append(warnings, r.sheet.Warnings()...)
+	if i := slices.IndexFunc(unread, refusal.MatchString); i >= 0 && !slices.ContainsFunc(names, targeting.IsOptOut) {
+		warn(": nobody is taken to have opted out; if %s %q says who has, call it %s", noun, unread[i], decision.OptOut)
+	}
+	if line := r.totals.Load(); line > 0 {
+		warn(": row %d is taken for a total, and not a household", line)
+	}
+	if r.sheet != nil {
+		warnings = append(warnings, r.sheet.Warnings()...)
+	}
+	return warnings
+}
+
+// names returns those of the Roll's attributes, and what to call one.
+func (r *Roll) names() (names []string, noun string) {
+	if r.sheet != nil {
+		return r.sheet.Columns, "column"
+	}
+	for _, h := range r.profiles {
+		names = slices.AppendSeq(names, maps.Keys(h.Attributes))
+	}
+	slices.Sort(names)
+	return slices.Compact(names), "attribute"
+}
+
+// isTotal reports whether a row is one that a spreadsheet adds below the others.
+func (r *Roll) isTotal(row sheet.Row) bool {
+	id := strings.TrimSuffix(row.Cells[r.sheet.Key], ":")
+	total := len(id) <= len("grand total") && (strings.EqualFold(id, "total") || strings.EqualFold(id, "totals") || strings.EqualFold(id, "grand total"))
+	if total {
+		r.totals.Store(int64(row.Line))
+	}
+	return total
 }
 
 // A Batch is a run of households, for one goroutine.
@@ -105,6 +143,9 @@ func (r *Reader) Batches(ctx context.Context) iter.Seq2[*Batch, error] {
 			return
 		}
 		for rows, err := range r.sheet.Batches(ctx) {
+			if err == nil {
+				rows.Rows = slices.DeleteFunc(rows.Rows, r.isTotal)
+			}
 			if !yield(&Batch{reader: r, rows: rows}, err) {
 				return
 			}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 
@@ -55,9 +54,7 @@ func IntoFile(dst **File) yamlfile.Reader {
 			f := &File{Pos: n.Pos, Name: name}
 			// Systems differ in how they spell an accent in a name.
 			for _, f.Path = range []string{n.Verbatim(), norm.NFD.String(name), name} {
-				if n.Line > 0 && !filepath.IsAbs(name) {
-					f.Path = filepath.Join(filepath.Dir(n.File), f.Path)
-				}
+				f.Path = n.Beside(f.Path)
 				if _, err := os.Stat(f.Path); err == nil {
 					break
 				}

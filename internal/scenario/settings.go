@@ -63,6 +63,11 @@ func DefaultSettings(file string) Settings {
 // SettingNames lists the settings of a scenario.
 func SettingNames() []string { return slices.Sorted(maps.Keys(new(Settings).readers())) }
 
+// CheckSetting reports whether one of the SettingNames could never have a value.
+func CheckSetting(name string, value yamlfile.Node) error {
+	return new(DefaultSettings("")).readers()[name](value)
+}
+
 func (s *Settings) readers() yamlfile.Fields {
 	readers := yamlfile.Fields{
 		"duration":        yamlfile.Into(&s.Duration, duration(clock.Second, MaxDuration)),

@@ -91,6 +91,8 @@ func TestAmbiguityIsSettledByOptionOrColumn(t *testing.T) {
 		{"id;a\n1;72,000\n2;1.000.000", Options{}, asNumber, "72"},
 		{"id;a\n1;72,000\n2;1.5", Options{Decimal: "comma"}, asNumber, "72"},
 		{"id,a\n1,1.234", Options{}, asNumber, "1.234"},
+		{"id,a\n1,1.234\n2,\"61.500,50\"", Options{}, asNumber, "1234"},
+		{"Household,Q1 export\nid,a\n1,7", Options{}, asNumber, "7"},
 		{"id,a\n1,1.234", Options{Decimal: "comma"}, asNumber, "1234"},
 		{"id;a;b\n1;1.234;1.5\n2;7", Options{}, asNumber, `row 2, column B ("a"): "1.234" could be 1.234 or 1234, and nothing else in the column says which; give --decimal point or --decimal comma`},
 		{"id;a\n1;1.234\n2;1,5\n3;1.5", Options{}, asNumber, `both "1.5" (row 4) and "1,5" (row 3); give --decimal point or --decimal comma`},
@@ -104,16 +106,6 @@ func TestAmbiguityIsSettledByOptionOrColumn(t *testing.T) {
 		if got := c.convert(s, rows[0]); got != c.want && (!strings.Contains(c.want, "--") || !strings.HasSuffix(got, c.want)) {
 			t.Errorf("%.60q: got %s, want %s", c.content, got, c.want)
 		}
-	}
-}
-
-func TestAnAssumedPointAmongDecimalCommasIsReported(t *testing.T) {
-	s, rows := mustLoad(t, "id,a\n1,1.234\n2,\"1,5\"", Options{})
-	for _, r := range rows {
-		asNumber(s, r)
-	}
-	if w := s.Warnings(); len(w) != 1 || !strings.Contains(w[0], "--decimal") {
-		t.Errorf("got %q", w)
 	}
 }
 

@@ -35,12 +35,15 @@ type header struct {
 
 func (h header) found() bool { return h.titles != nil }
 
-func (s *Sheet) readHeader(keys []string) error {
+func (s *Sheet) readHeader(keys []string, lone bool) error {
 	head, err := io.ReadAll(io.LimitReader(s.source.text(), 2*maxRow))
 	if err != nil {
 		return s.source.describe(err)
 	}
 	h := findHeader(head, keys)
+	if !h.found() && lone {
+		h = loneHeader(head, keys[0])
+	}
 	if !h.found() {
 		return s.source.describe(whyNoHeader(head, keys))
 	}
@@ -58,6 +61,22 @@ func (s *Sheet) readHeader(keys []string) error {
 		}
 	}
 	return nil
+}
+
+var numeric = regexp.MustCompile(`^[\x{FEFF} "]*[-+]?\d+([.,]\d+)? *(\pL?s)?[ "]*$`)
+
+// loneHeader returns the header of a file of one column. If it has no title, it gets one.
+func loneHeader(head []byte, title string) (h header) {
+	for number := 1; number <= maxPreamble+1 && len(head) > 0; number++ {
+		advance, line := cutLine(head, true)
+		switch head = head[advance:]; {
+		case numeric.Match(line):
+			return header{titles: []string{title}, names: []string{Normalise(title)}, named: 1, delimiter: '\t', line: number - 1, lastLine: number - 1}
+		case Normalise(string(line)) != "" && !isComment(line):
+			title = string(line)
+		}
+	}
+	return h
 }
 
 // sepLine is how a file tells Excel its delimiter.
@@ -80,8 +99,9 @@ func findHeader(head []byte, keys []string) header {
 			if h.found() {
 				comment = h
 			}
-		case h.named > 1:
+		case h.named > 1 && !outranked(h, head, delimiters, keys):
 			return h
+		case h.named > 1:
 		case h.found():
 			if !title.found() || h.rank < title.rank {
 				title = h
@@ -94,6 +114,19 @@ func findHeader(head []byte, keys []string) header {
 		return title
 	}
 	return comment
+}
+
+// outranked reports whether the next line with anything on it is a better header than h.
+func outranked(h header, rest, delimiters []byte, keys []string) bool {
+	for len(rest) > 0 {
+		advance, line := cutLine(rest, true)
+		if Normalise(string(line)) != "" {
+			next := headerAt(rest, h.line+1, delimiters, keys)
+			return next.found() && next.named > 1 && (next.rank < h.rank || next.named > h.named)
+		}
+		rest = rest[advance:]
+	}
+	return false
 }
 
 var commentStart = regexp.MustCompile(`^[\x{FEFF} "]*(#|//)[^,;\t|"]`)

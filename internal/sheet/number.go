@@ -5,7 +5,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"sync/atomic"
 	"unicode"
 	"unicode/utf8"
 
@@ -24,20 +23,17 @@ func (s *Sheet) Number(r Row, column int) (value float64, known bool, err error)
 		return value, true, nil
 	}
 	n := readNumber(text)
-	mark, habits := n.only(), &s.habits[column]
+	mark := n.only()
 	switch {
 	case !n.pointOK && !n.commaOK:
 		return 0, false, s.Errorf(r, column, "%s is not a number", typed.Quote(text))
-	case mark == decimalComma:
-		note(&habits.sawComma)
 	case !n.isAmbiguous():
 	case s.decimal != unsettled:
 		mark = s.decimal
-	case s.impliesPoint(text):
-		note(&habits.assumedPoint)
 	default:
-		found := habits.decimal()
-		if mark = found.verdict(); mark == unsettled {
+		found := s.habits[column].decimal()
+		implied := found.err == nil && found.witnesses[decimalComma-1].line == 0 && s.impliesPoint(text)
+		if mark = found.verdict(); mark == unsettled && !implied {
 			return 0, false, s.doubt(r, column, decimalMark, found, fmt.Sprintf("%v or %v", n.point, n.comma))
 		}
 	}
@@ -47,26 +43,13 @@ func (s *Sheet) Number(r Row, column int) (value float64, known bool, err error)
 	return n.point, true, nil
 }
 
-// note sets a flag without making every processor write to it.
-func note(flag *atomic.Bool) {
-	if !flag.Load() {
-		flag.Store(true)
-	}
-}
-
 // impliesPoint reports whether an ambiguous number is like 1.234 in a file
 // delimited by commas. Where the comma is decimal, spreadsheets use semicolons.
 func (s *Sheet) impliesPoint(text string) bool {
 	return s.header.delimiter == ',' && !strings.Contains(text, ",")
 }
 
-func (s *Sheet) decimalEvidence(text string) convention {
-	n := readNumber(text)
-	if n.isAmbiguous() && s.impliesPoint(text) {
-		return decimalPoint
-	}
-	return n.only()
-}
+func decimalEvidence(text string) convention { return readNumber(text).only() }
 
 // plainNumber reads the likes of 72000 and 0.25, which can mean nothing else.
 // Up to 15 digits and their power of ten are exact, so the quotient is

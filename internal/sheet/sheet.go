@@ -21,9 +21,11 @@ const (
 
 // Options say how to find the header and how to read what is ambiguous.
 type Options struct {
-	Keys    []string // normalised names, best first; the header is the first row that has one
-	Decimal string   // "", "point" or "comma": the --decimal flag
-	Dates   string   // "", "dmy" or "mdy": the --dates flag
+	Keys []string // normalised names, best first; the header is the first row that has one
+	// Lone also takes a file of one column, whatever its title, and with none if it begins with a number.
+	Lone    bool
+	Decimal string // "", "point" or "comma": the --decimal flag
+	Dates   string // "", "dmy" or "mdy": the --dates flag
 }
 
 // A Sheet is an open file. Its methods are safe for concurrent use.
@@ -62,7 +64,7 @@ func Open(ctx context.Context, path string, opts Options) (*Sheet, error) {
 		return nil, err
 	}
 	s := &Sheet{Name: src.name, source: src, decimal: decimal, dates: dates}
-	if err := s.readHeader(opts.Keys); err != nil {
+	if err := s.readHeader(opts.Keys, opts.Lone); err != nil {
 		s.Close()
 		return nil, err
 	}
@@ -124,11 +126,6 @@ func (s *Sheet) Warnings() []string {
 		}
 		if t.untitled.count > 0 {
 			warn(t.untitled.describe("a value in a column with no name"))
-		}
-	}
-	for i := range s.habits {
-		if h := &s.habits[i]; h.assumedPoint.Load() && h.sawComma.Load() {
-			warn(s.describe(i) + " has decimal commas, yet numbers such as 1.234 were read with a decimal point; " + decimalMark.advice())
 		}
 	}
 	return warnings

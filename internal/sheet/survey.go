@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 
 	"github.com/stb-sim/stb-sim/internal/typed"
 )
@@ -52,8 +51,7 @@ func (q question) advice() string {
 
 // habits are how one column is written. Each survey runs once, when first needed.
 type habits struct {
-	decimal, dates         func() *findings
-	assumedPoint, sawComma atomic.Bool
+	decimal, dates func() *findings
 }
 
 // findings hold, for each convention, the first cell that fits no other.
@@ -81,7 +79,7 @@ func (f *findings) verdict() convention {
 func (s *Sheet) prepareSurveys(ctx context.Context) {
 	s.habits = make([]habits, len(s.Columns))
 	for i := range s.habits {
-		s.habits[i].decimal = sync.OnceValue(func() *findings { return s.survey(ctx, i, s.decimalEvidence) })
+		s.habits[i].decimal = sync.OnceValue(func() *findings { return s.survey(ctx, i, decimalEvidence) })
 		s.habits[i].dates = sync.OnceValue(func() *findings { return s.survey(ctx, i, dateEvidence) })
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -18,6 +19,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/tuner"
 )
 
 // captureRF is the RF channel of a file that has none.
@@ -37,12 +39,18 @@ func (s *Source) openPlant(ctx context.Context, dir string, opts Options) error 
 		if err != nil {
 			return err
 		}
-		if ref, other := capture.OtherRate(f, x.Rate); other {
+		ref, other := capture.OtherRate(f, x.Rate)
+		if other {
 			s.warnf("%s is not at the constant %v that %s gives; pacing it by its PCRs", x.File, x.Rate, plant.ManifestName)
-			s.Multiplexes[x.RF] = capture.NewPaced(x.File, f, ref, s.note)
-		} else {
-			s.Multiplexes[x.RF] = capture.NewConstant(x.File, f, x.Rate, s.note)
 		}
+		pace := func(r io.Reader, warn func(string)) tuner.Multiplex {
+			if other {
+				return capture.NewPaced(x.File, r, ref, warn)
+			}
+			return capture.NewConstant(x.File, r, x.Rate, warn)
+		}
+		s.Multiplexes[x.RF] = pace(f, s.note)
+		s.reread(x.RF, f, pace)
 	}
 	if err := cmp.Or(s.useManifest(m, opts.Program), s.override("a plant", &m.Targeting, opts)); err != nil || opts.Checking {
 		return err
@@ -52,7 +60,7 @@ func (s *Source) openPlant(ctx context.Context, dir string, opts Options) error 
 
 // openCapture makes each playable program a channel. The box is given their
 // PMTs in advance, so that it misses nothing at the start of a short file.
-func (s *Source) openCapture(ctx context.Context, path string, r io.Reader, opts Options) error {
+func (s *Source) openCapture(ctx context.Context, path string, file *os.File, r io.Reader, opts Options) error {
 	probe, err := capture.NewProbe(path, r)
 	if err != nil {
 		return err
@@ -87,6 +95,7 @@ func (s *Source) openCapture(ctx context.Context, path string, r io.Reader, opts
 	s.explainChoice(probe, chosen, opts.Program == 0)
 	name := filepath.Base(path)
 	s.Files[captureRF], s.Multiplexes[captureRF] = name, capture.NewPaced(name, probe.Reader(), ref, s.note)
+	s.reread(captureRF, file, func(r io.Reader, warn func(string)) tuner.Multiplex { return capture.NewPaced(name, r, ref, warn) })
 	if len(opts.Ads) == 0 {
 		return nil
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/switchlist"
 	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
+	"github.com/stb-sim/stb-sim/tuner"
 )
 
 // LoadScenario reads a built-in scenario or a scenario file.
@@ -85,7 +86,8 @@ func (s *Source) openScenario(ctx context.Context, name string, r io.Reader, opt
 		s.Inputs = append(s.Inputs, f.Path)
 	}
 	for _, x := range h.Manifest.Multiplexes {
-		s.Multiplexes[x.RF] = h.Open(x.RF)
+		s.again[x.RF] = func() tuner.Multiplex { return h.Open(x.RF) }
+		s.Multiplexes[x.RF] = s.Again(x.RF)
 	}
 	return s.useManifest(h.Manifest, opts.Program)
 }

@@ -15,6 +15,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/demux"
@@ -50,6 +51,8 @@ type Source struct {
 	Named []check.Named
 	Ads   []string // the names of all its ads, or nil if only its streams can tell
 
+	again    map[ts.RF]func() tuner.Multiplex
+	noting   *sync.Mutex // multiplexes warn as they are recorded
 	warnings []string
 	warn     func(string)
 	closers  []func()
@@ -72,6 +75,7 @@ var url = regexp.MustCompile(`^[a-z]+://`)
 // Open finds out what name is and opens it.
 func Open(ctx context.Context, name string, opts Options) (_ *Source, err error) {
 	s := &Source{Multiplexes: map[ts.RF]tuner.Multiplex{}, Files: map[ts.RF]string{dvr.RF: "disk"}}
+	s.again, s.noting = map[ts.RF]func() tuner.Multiplex{}, new(sync.Mutex)
 	defer func() {
 		if err != nil {
 			s.Close()
@@ -109,7 +113,7 @@ func Open(ctx context.Context, name string, opts Options) (_ *Source, err error)
 		_, err := s.addWire(filepath.Base(name), r, 0)
 		return s, cmp.Or(err, s.override("a capture", new(targeting.New()), opts))
 	}
-	return s, s.openCapture(ctx, name, r, opts)
+	return s, s.openCapture(ctx, name, f, r, opts)
 }
 
 func notFound(name string, err error) error {
@@ -195,9 +199,11 @@ func (s *Source) warnf(format string, args ...any) { s.note(fmt.Sprintf(format, 
 func (s *Source) note(warning string) {
 	if s.warn != nil {
 		s.warn(warning)
-	} else {
-		s.warnings = append(s.warnings, warning)
+		return
 	}
+	s.noting.Lock()
+	defer s.noting.Unlock()
+	s.warnings = append(s.warnings, warning)
 }
 
 // OnWarning passes the source's warnings to warn: those so far, and any to come.

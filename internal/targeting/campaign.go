@@ -112,6 +112,35 @@ func replace(all []Campaign, c Campaign) []Campaign {
 	return append(all, c)
 }
 
+// checkPushed refuses a campaign that would strip an ad of the terms that another gives it.
+func (p *Plan) checkPushed() error {
+	for _, c := range p.Pushed {
+		for _, other := range p.InForce() {
+			if i := slices.IndexFunc(c.Ads, func(ad string) bool { return slices.Contains(other.Ads, ad) }); i >= 0 && other.Name != c.Name {
+				return c.Pos.Errorf("%s is already in campaign %s, at %v; an ad has one campaign, so give this one that name to replace it", c.Ads[i], other.Name, other.Pos)
+			}
+		}
+	}
+	return nil
+}
+
+// Idle warns of each ad that a campaign sent out of band names, and that was never
+// on offer. It is for sources whose ads only their streams can tell.
+func (p *Plan) Idle(offered []string) (warnings []string) {
+	all := slices.Clone(p.Pushed)
+	for _, m := range p.Control {
+		all = append(all, m.campaigns...)
+	}
+	for _, c := range all {
+		for _, ad := range c.Ads {
+			if len(offered) > 0 && !slices.Contains(offered, ad) {
+				warnings = append(warnings, c.Pos.Errorf("campaign %s names an ad that no avail offered: %w", c.Name, typed.Unknown("ad", ad, offered)).Error())
+			}
+		}
+	}
+	return warnings
+}
+
 // checkNames refuses a campaign or a message that names an ad or campaign that there is not.
 func (p *Plan) checkNames(ads []string) error {
 	all, names := slices.Concat(p.Campaigns, p.Pushed), slices.Clone(ads)

@@ -109,10 +109,12 @@ func attributeList(dst *[]yamlfile.Node) yamlfile.Reader {
 	}
 }
 
+var optOut = regexp.MustCompile(`^(is|has|ads?|advertising|targeting|addressable)*opt(ed)?outs?(flag|status|yn|yesno|truefalse|10|01)*$`)
+
 // IsOptOut reports whether a name is some spelling of decision.OptOut. A
 // household's refusal must not be lost to a hyphen.
 func IsOptOut(name string) bool {
-	return slices.Contains([]string{"optout", "optedout"}, strings.ReplaceAll(sheet.Normalise(name), "_", ""))
+	return optOut.MatchString(strings.ReplaceAll(sheet.Normalise(name), "_", ""))
 }
 
 // isCode reports whether an attribute is a postcode, which is text however it looks.

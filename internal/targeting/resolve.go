@@ -33,6 +33,9 @@ func (p *Plan) Resolve(given Given, ads []string) error {
 			p.Viewer = more.Viewer
 		}
 	}
+	if err := p.checkPushed(); err != nil {
+		return err
+	}
 	p.gather(given)
 	if err := p.compile(given.Columns); err != nil {
 		return err

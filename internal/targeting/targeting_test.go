@@ -61,7 +61,7 @@ func TestEverythingIsReadAndSurvivesAManifest(t *testing.T) {
 	for _, p := range []*Plan{first, again} {
 		for got, want := range map[string]string{
 			flow(p.Campaigns[0]): `{"name":"one","ads":["a","b"],"sequence":true,"rule":"renewal < \"2026-03-01\" && n > 0","priority":-3,"weight":2,"split":true,` +
-				`"from":"2026-01-01 00:00:00","until":"2026-02-01 00:00:00","caps":["3 per day","5 per 720h","9 in all"],"spacing":"90m","category":"fast food",` +
+				`"from":"2026-01-01 00:00:00","until":"2026-02-01 00:00:00","caps":["3 per day","5 per month","9 in all"],"spacing":"90m","category":"fast food",` +
 				`"control":"2.5%","probability":"25%","goal":70}`,
 			Describe(p.Households[0].Household): `code="5" country="NO" flag=false list=["x, y", "]"] n=0.25 none=[] null="two\nlines" renewal=2026-02-01 tier="12" zip="10001"`,
 			Describe(p.Households[1].Household): `code="007" list=["single"]`,
@@ -117,6 +117,17 @@ func TestAGivenHouseholdTakesItsKindsFromTheRules(t *testing.T) {
 	p, err := read(rules, Given{Columns: []string{"tier", "size", "joined"}})
 	if got := p.Schema.Attributes()[p.Schema.Index("Joined")]; err != nil || !reflect.DeepEqual(got, decision.Attribute{Name: "Joined", Kind: decision.Dates}) {
 		t.Errorf("%+v, %v", got, err)
+	}
+}
+
+func TestAPushedCampaignCannotTakeAnothersAd(t *testing.T) {
+	root, _ := yamlfile.Parse("more.yaml", []byte("campaigns: [{name: promo, ads: [a, z]}]"))
+	more, _ := ReadCampaigns(root)
+	if _, err := read("campaigns: [{name: a}]", Given{Campaigns: more}); err == nil || !strings.HasPrefix(err.Error(), "more.yaml:1:14: a is already in campaign a") {
+		t.Error(err)
+	}
+	if got := (&Plan{Pushed: more.Campaigns}).Idle([]string{"a", "zz"}); len(got) != 1 || !strings.Contains(got[0], `unknown ad "z"`) {
+		t.Error(got)
 	}
 }
 

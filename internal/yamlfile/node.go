@@ -5,6 +5,7 @@ package yamlfile
 import (
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -76,6 +77,14 @@ func (n Node) At(offset int) Node {
 		}
 	}
 	return n
+}
+
+// Beside returns the path of a file that n names: relative to n's own or, in a flag, to the working folder.
+func (n Node) Beside(name string) string {
+	if n.Line > 0 && !filepath.IsAbs(name) {
+		return filepath.Join(filepath.Dir(n.File), name)
+	}
+	return name
 }
 
 // IsMap reports whether n has keys.

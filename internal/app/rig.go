@@ -1,0 +1,78 @@
+package app
+
+import (
+	"fmt"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/box"
+	"github.com/stb-sim/stb-sim/internal/report"
+	"github.com/stb-sim/stb-sim/internal/source"
+)
+
+// A rig is a box with a meter on it.
+type rig struct {
+	*box.Box
+	meter      *report.Meter
+	references box.References
+	ended      bool // the source has been played to its end
+}
+
+func (a App) newRig(src *source.Source, cfg box.Config, warnings []string) (*rig, error) {
+	b, err := box.New(src, cfg)
+	if err != nil {
+		return nil, err
+	}
+	r := &rig{Box: b, meter: report.NewMeter(src.Files), references: box.References{Again: src.Again}}
+	r.meter.OnWarning, r.meter.Reference = a.warn, r.references.Find
+	b.Attach(r.meter.View)
+	r.warn(warnings...)
+	return r, nil
+}
+
+func (r *rig) warn(warnings ...string) {
+	for _, w := range warnings {
+		r.meter.View(r.Now(), event.Warning(w))
+	}
+}
+
+// RunUntil runs the box, and notes when it has finished.
+func (r *rig) RunUntil(until clock.Ticks) (more bool, err error) {
+	more, err = r.Box.RunUntil(until)
+	r.ended = !more
+	return more, err
+}
+
+// Close stops the box.
+func (r *rig) Close() {
+	r.Box.Close()
+	r.references.Close()
+}
+
+// conclude returns the result, with a word about each flag that came to nothing.
+func (r *rig) conclude(name string, src *source.Source, opts RunOptions) (*report.Result, error) {
+	result := r.meter.Result(r.ended)
+	switch {
+	case !r.ended:
+		return result, nil
+	case result.Video.Presented == 0 && result.Audio.Played == 0 && len(result.Warnings) > 0:
+		return nil, fmt.Errorf("%s: no picture or sound could be decoded, for the reasons above", name)
+	case result.Video.Presented == 0 && result.Audio.Played == 0:
+		return nil, fmt.Errorf("%s: no picture or sound could be decoded: the channel has no PAT and PMT, or no whole access unit with a time stamp", name)
+	}
+	if len(opts.Pick) > 0 && len(result.Decisions) == 0 {
+		r.warn("--pick had no effect: the box met no content set")
+	}
+	if len(opts.Ads) > 0 && len(result.Decisions) == 0 {
+		r.warn("--ad had no effect: the box met no break that it could take")
+	}
+	// With no criteria heard, the report says more than an error would.
+	if offered := result.Offered(); src.Ads == nil && len(offered) > 0 {
+		if err := checkAds("--pick", opts.Pick, append([]string{decision.Default}, offered...)); err != nil {
+			return nil, err
+		}
+		r.warn(src.Targeting.Idle(offered)...)
+	}
+	return r.meter.Result(true), nil
+}

@@ -1,0 +1,73 @@
+package box
+
+import (
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/dice"
+	"github.com/stb-sim/stb-sim/internal/dvr"
+	"github.com/stb-sim/stb-sim/internal/source"
+	"github.com/stb-sim/stb-sim/player"
+	"github.com/stb-sim/stb-sim/tuner"
+)
+
+// aftermath is how long into the new content a box decodes, if it does only around switches.
+const aftermath = 1250 * clock.Millisecond
+
+// wire makes the blocks, and connects them.
+func (b *Box) wire(src *source.Source, cfg Config) {
+	device := &cfg.Device
+	delay := func(stage dice.Spread, name string) clock.Delay { return stage.Delay(cfg.Seed.For(name)) }
+	var decider engine.Decider = b.homes
+	if len(cfg.Pick) > 0 {
+		decider = cfg.Pick
+	}
+	b.deck = dvr.New(dvr.Config{
+		Clock: &b.clock, Log: b.log, Library: src.Library, Holds: device.Stored, Seek: delay(device.DiskSeek, "disk"), Filler: device.DiskFiller,
+		Live: func(u engine.Unit) bool { return b.engine.ReadUnit(u) && !cfg.Rehearsal }, Skip: func(by clock.Ticks) { b.engine.Skip(by) },
+		Insert: func(f player.Fed) { b.player.Insert(f) },
+	})
+	var disk engine.Disk
+	if len(src.Library.Ads) > 0 {
+		disk = b.deck
+	}
+	b.player = player.New(player.Config{
+		Clock: &b.clock, Log: b.log, Reload: device.ReloadTime(), AudioBuffer: device.AudioBuffer, Select: b.deck.Select,
+		Flush: device.Flushes, OnDamage: player.Concealment(device.OnDamage), Decoding: cfg.Decoding, Memo: cfg.Memo,
+	})
+	d := demux.New(demux.Config{
+		Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: delay(device.RegisterLoad, "register"), Unlabelled: src.Unlabelled,
+	})
+	b.tuner = tuner.New(tuner.Config{
+		Clock: &b.clock, Log: b.log, Multiplexes: cfg.Plant.Apply(src.Multiplexes, src.Channels[src.Start].RF, cfg.Seed), Sink: d,
+		LockTime: delay(device.Tune, "tune"), Fails: cfg.Plant.Fails(cfg.Seed), Timeout: device.LockTimeout, Second: device.Tuners > 1,
+	})
+	b.engine = engine.New(engine.Config{
+		Clock: &b.clock, Log: b.log, Tuner: b.tuner, Demux: d, Decider: decider, Epoch: src.Targeting.AirTime,
+		Levels: device.Levels, VideoCodecs: device.Codecs, ReadsTables: device.ReadsTables, Trigger: src.Trigger,
+		Delays: engine.Delays{
+			Trigger: delay(device.Trigger, "trigger"), Decision: delay(device.Decision, "decision"),
+			Key: delay(device.Key, "key"), Restart: delay(device.Restart, "restart"),
+		},
+		Cues: engine.CueRules{Breaks: device.Cues, Keys: cfg.Keys, Heartbeat: device.Heartbeat}, Disk: disk, Bookings: src.Bookings,
+	})
+	d.OnTrigger(b.engine.ReadSection)
+	d.OnCue(b.engine.ReadCue)
+	d.OnSplice(b.engine.ReadSplice)
+	if cfg.Decoding == player.DecodeAttended {
+		b.log.Attach(b.attend)
+	}
+}
+
+// attend has the player decode from when the box hears of a switch point until the new content has settled.
+func (b *Box) attend(now clock.Ticks, e event.Event) {
+	switch e := e.(type) {
+	case engine.Triggered:
+		b.player.Attend(max(now, e.Point.Streams[demux.Video].Filler.To) + aftermath)
+	case engine.Realigned:
+		b.player.Attend(e.Was + e.By + aftermath)
+	case engine.Connected:
+		b.player.Attend(now + aftermath)
+	}
+}

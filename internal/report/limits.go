@@ -1,0 +1,168 @@
+package report
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/stb-sim/stb-sim/clock"
+)
+
+// maxBaseline bounds an earlier result's file.
+const maxBaseline = 1 << 30
+
+// Limits are what a result is held to, beyond its verdicts. A nil one is not checked.
+type Limits struct {
+	MaxLatency, MinMargin *clock.Ticks
+	// Tolerance is by how much a time may be worse than a baseline's.
+	Tolerance clock.Ticks
+}
+
+// Figures are those of a switch, or the worst of a run's, that Limits apply to.
+type Figures struct {
+	Verdict Verdict  `json:"verdict"`
+	Latency *float64 `json:"latency_ms"`
+	Margin  *float64 `json:"margin_ms"`
+}
+
+// Figures returns the switch's.
+func (s Switch) Figures() Figures { return Figures{s.Verdict, s.Latency, s.Margin} }
+
+// Worst returns the worst of each figure, with the verdict NoSwitch if there was none.
+func (r *Result) Worst() Figures {
+	worst := Figures{Verdict: NoSwitch}
+	for _, s := range r.Switches {
+		if s.Verdict.WorseThan(worst.Verdict) {
+			worst.Verdict = s.Verdict
+		}
+		if s.Latency != nil && (worst.Latency == nil || *s.Latency > *worst.Latency) {
+			worst.Latency = s.Latency
+		}
+		if s.Margin != nil && (worst.Margin == nil || *s.Margin < *worst.Margin) {
+			worst.Margin = s.Margin
+		}
+	}
+	return worst
+}
+
+var ranks = []Verdict{NoSwitch, Seamless, Masked, Artifact, Missed}
+
+// WorseThan orders verdicts.
+func (v Verdict) WorseThan(o Verdict) bool { return slices.Index(ranks, v) > slices.Index(ranks, o) }
+
+// Failed reports whether the viewer could tell, or did not get the ad.
+func (v Verdict) Failed() bool { return v.WorseThan(Masked) }
+
+// Any reports whether a threshold is set.
+func (l Limits) Any() bool { return l.MaxLatency != nil || l.MinMargin != nil }
+
+// Passed says how some figures pass the thresholds. A switch that was missed passes both.
+func (l Limits) Passed(f Figures) (breaches []string) {
+	if f.Verdict == Missed && l.Any() {
+		breaches = append(breaches, "a switch was missed, so it has no latency or margin")
+	}
+	if l.MaxLatency != nil && f.Latency != nil && *f.Latency > l.MaxLatency.Milliseconds() {
+		breaches = append(breaches, fmt.Sprintf("the latency of %g ms is above --max-latency %v", *f.Latency, *l.MaxLatency))
+	}
+	if l.MinMargin != nil && f.Margin != nil && *f.Margin < l.MinMargin.Milliseconds() {
+		breaches = append(breaches, fmt.Sprintf("the margin of %g ms is below --min-margin %v", *f.Margin, *l.MinMargin))
+	}
+	return breaches
+}
+
+// Regressed says how some figures are worse than they were.
+func (l Limits) Regressed(f, was Figures) (breaches []string) {
+	const rounding = 0.0005
+	if f.Verdict != was.Verdict && (f.Verdict.WorseThan(was.Verdict) && was.Verdict != NoSwitch || f.Verdict == NoSwitch || f.Verdict.Failed() && !was.Verdict.Failed()) {
+		breaches = append(breaches, fmt.Sprintf("the verdict is %s, and was %s in the baseline", f.Verdict, was.Verdict))
+	}
+	if f.Latency != nil && was.Latency != nil && *f.Latency-*was.Latency > l.Tolerance.Milliseconds()+rounding {
+		breaches = append(breaches, fmt.Sprintf("the latency is %g ms, and was %g ms in the baseline", *f.Latency, *was.Latency))
+	}
+	if f.Margin != nil && was.Margin != nil && *was.Margin-*f.Margin > l.Tolerance.Milliseconds()+rounding {
+		breaches = append(breaches, fmt.Sprintf("the margin is %g ms, and was %g ms in the baseline", *f.Margin, *was.Margin))
+	}
+	return breaches
+}
+
+// A Baseline is as much of an earlier run's or sweep's JSON as is compared.
+type Baseline struct {
+	Schema   int `json:"schema"`
+	Switches []struct {
+		Ad *string `json:"ad"`
+		Figures
+	} `json:"switches"`
+	Runs []struct {
+		Settings map[string]string `json:"settings"`
+		Seed     uint64            `json:"seed"`
+		Figures
+	} `json:"runs"`
+}
+
+// LoadBaseline reads what a command, "run" or "sweep", printed with --json.
+func LoadBaseline(path, command string) (*Baseline, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("--baseline: %w", err)
+	}
+	defer f.Close()
+	return ReadBaseline(path, f, command)
+}
+
+// ReadBaseline is LoadBaseline for an open file, which a shell may have saved as UTF-16.
+func ReadBaseline(name string, r io.Reader, command string) (*Baseline, error) {
+	b := new(Baseline)
+	err := json.NewDecoder(transform.NewReader(io.LimitReader(r, maxBaseline), unicode.BOMOverride(transform.Nop))).Decode(b)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		err = fmt.Errorf("byte %d: %w", syntax.Offset, err)
+	}
+	var verdicts []Verdict
+	for _, s := range b.Switches {
+		verdicts = append(verdicts, s.Verdict)
+	}
+	for _, run := range b.Runs {
+		verdicts = append(verdicts, run.Verdict)
+	}
+	switch {
+	case err != nil:
+	case b.Schema > Schema:
+		return nil, fmt.Errorf("%s: this file is from a later stb-sim; this one reads up to schema %d", name, Schema)
+	case b.Schema < 1 || command == "run" && b.Switches == nil:
+		err = errors.New(`it lacks "schema" or "switches"`)
+	case command == "sweep" && b.Runs == nil:
+		err = errors.New(`it lacks "runs"`)
+	case slices.ContainsFunc(verdicts, func(v Verdict) bool { return !slices.Contains(ranks, v) }):
+		err = errors.New("one of its verdicts is missing or unknown")
+	default:
+		return b, nil
+	}
+	return nil, fmt.Errorf(`%s is not what "stb-sim %s --json" prints: %w`, name, command, err)
+}
+
+// Hold fills in the result's Breaches. Its switches are compared in order with any baseline's.
+func (r *Result) Hold(l Limits, baseline *Baseline) {
+	for i := range r.Switches {
+		s := &r.Switches[i]
+		if s.breaches = l.Passed(s.Figures()); baseline != nil && i < len(baseline.Switches) {
+			was := baseline.Switches[i]
+			if before := (Switch{Ad: was.Ad}).Destination(); before != s.Destination() {
+				s.breaches = append(s.breaches, fmt.Sprintf("it goes to %s, and went to %s in the baseline", s.Destination(), before))
+			} else {
+				s.breaches = append(s.breaches, l.Regressed(s.Figures(), was.Figures)...)
+			}
+		}
+		for _, breach := range s.breaches {
+			r.Breaches = append(r.Breaches, fmt.Sprintf("Switch %d: %s.", i+1, breach))
+		}
+	}
+	if baseline != nil && len(baseline.Switches) != len(r.Switches) {
+		r.mismatch = fmt.Sprintf("The run has %s, and the baseline %d.", Plural(len(r.Switches), "switch"), len(baseline.Switches))
+		r.Breaches = append(r.Breaches, r.mismatch)
+	}
+}

@@ -1,0 +1,59 @@
+package source
+
+import (
+	"context"
+	"io"
+	"maps"
+	"math"
+	"os"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/stb-sim/stb-sim/internal/tape"
+	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/tuner"
+)
+
+// Again returns a second reading of one multiplex, from its start, or nil if it cannot be had.
+func (s *Source) Again(rf ts.RF) tuner.Multiplex {
+	if open := s.again[rf]; open != nil {
+		return open()
+	}
+	return nil
+}
+
+// reread lets a multiplex in a file be read again, unless that is a pipe.
+func (s *Source) reread(rf ts.RF, f *os.File, pace func(r io.Reader, warn func(string)) tuner.Multiplex) {
+	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+		s.again[rf] = func() tuner.Multiplex { return pace(io.NewSectionReader(f, 0, math.MaxInt64), func(string) {}) }
+	}
+}
+
+// Record plays the source onto tapes in a folder. The function that it returns gives
+// copies of the source, which may be played at the same time until the source is closed.
+func (s *Source) Record(ctx context.Context, dir string) (replay func() *Source, err error) {
+	rfs := slices.Sorted(maps.Keys(s.Multiplexes))
+	tapes := make([]*tape.Tape, len(rfs))
+	group, ctx := errgroup.WithContext(ctx)
+	for i, rf := range rfs {
+		group.Go(func() (err error) {
+			tapes[i], err = tape.Record(ctx, s.Multiplexes[rf], dir)
+			return err
+		})
+	}
+	err = group.Wait()
+	for _, t := range tapes {
+		if t != nil {
+			s.closers = append(s.closers, t.Close)
+		}
+	}
+	return func() *Source {
+		c := *s
+		c.Multiplexes, c.closers = map[ts.RF]tuner.Multiplex{}, nil
+		for i, rf := range rfs {
+			c.Multiplexes[rf] = tapes[i].Play()
+		}
+		return &c
+	}, err
+}

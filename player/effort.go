@@ -1,0 +1,188 @@
+package player
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/codec"
+)
+
+// Decoding says how much a Player gives to libav. Of the rest it reads only the
+// headers, and so finds what was lost or late but not what was garbled.
+type Decoding int
+
+// The amounts.
+const (
+	DecodeAll      Decoding = iota
+	DecodeAttended          // only while it is told to [Player.Attend]
+	DecodeNone
+)
+
+// runOn is how long decoding goes on after the last harm that was seen.
+const runOn = 500 * clock.Millisecond
+
+// attention is whether a Player is decoding.
+type attention struct {
+	Decoding
+	until clock.Ticks
+}
+
+func (a *attention) wants(now clock.Ticks) bool {
+	return a.Decoding == DecodeAll || a.Decoding == DecodeAttended && now < a.until
+}
+
+// harm follows something that has gone wrong to its end, if it began under attention.
+func (a *attention) harm(from, to clock.Ticks) {
+	if from < a.until {
+		a.until = max(a.until, to+runOn)
+	}
+}
+
+// An effort is how a videoDecoder is dealing with its units. It can change at
+// any unit: a new decoder is first given the last two GOPs again.
+type effort int
+
+const (
+	skimming effort = iota // reading headers
+	decoding
+	// hurrying is decoding on several threads. Concealment would then differ from
+	// run to run, so at the first sign of damage the work is done again on one.
+	hurrying
+)
+
+const (
+	// hurryFrom is the least height at which threads pay for themselves.
+	hurryFrom = 720
+	// maxRecent is more pictures than two GOPs have.
+	maxRecent = 1200
+)
+
+// note keeps p among the recent pictures, which begin at a random access point.
+func (v *videoDecoder) note(p *picture) {
+	if p.RandomAccess {
+		v.recent = slices.Delete(v.recent, 0, v.lastEntry)
+		v.lastEntry = len(v.recent)
+	}
+	if len(v.recent) == maxRecent {
+		v.recent, v.lastEntry = nil, 0
+	}
+	if p.RandomAccess || len(v.recent) > 0 {
+		v.recent = append(v.recent, p)
+	}
+	if p.damaged || p.afterLoss || p.lossFollows || p.Headless {
+		v.troubled = p.serial
+	}
+}
+
+// suits returns the effort for the latest picture.
+func (v *videoDecoder) suits(now clock.Ticks) effort {
+	switch {
+	case !v.attention.wants(now) || v.effort == skimming && len(v.recent) == 0:
+		return skimming
+	case v.memo == nil && v.height >= hurryFrom && len(v.recent) > 0 && len(v.recent) < maxRecent && v.troubled < v.recent[0].serial:
+		return hurrying
+	}
+	return decoding
+}
+
+// work deals with the latest picture or, with nil, with the end of the stream.
+func (v *videoDecoder) work(p *picture, want effort) {
+	todo := []*picture{p}
+	if want != v.effort || v.decoder == nil && want != skimming {
+		v.decoder.free()
+		if v.decoder, v.effort = nil, want; len(v.recent) > 0 {
+			todo = slices.Clone(v.recent)
+		}
+		if p == nil && len(v.recent) > 0 {
+			todo = append(todo, nil)
+		}
+	}
+	if want == skimming {
+		v.skim(p)
+		return
+	}
+	for _, q := range todo {
+		if !v.give(q) {
+			v.troubled = v.serial
+			v.work(p, decoding)
+			return
+		}
+	}
+}
+
+// give passes a picture to libav, and reports whether its effort will do.
+func (v *videoDecoder) give(p *picture) (ok bool) {
+	var data []byte
+	if p != nil {
+		if data = p.Data; v.decoder == nil {
+			v.decoder = &decoder{name: p.codec.Decoder, threaded: v.effort == hurrying, memo: v.memo, serial: p.serial - 1}
+			if p != v.entry && p.facts.Headers&(codec.SequenceHeader|codec.SPS) == 0 {
+				data = slices.Concat(v.headers, data)
+			}
+		}
+	} else if v.decoder == nil {
+		return true
+	}
+	ok = true
+	err := v.decoder.decode(data, func(serial int64, f *frame) {
+		if ok = ok && (v.effort != hurrying || !f.damaged); ok {
+			v.collect(serial, f)
+		} else {
+			f.free()
+		}
+	})
+	switch _, absent := errors.AsType[unavailable](err); {
+	case absent && p != nil:
+		v.log.Warnf("the video on PID %v cannot be decoded: %v", p.stream.PID, err)
+	case err != nil && v.effort == hurrying:
+		return false
+	case err != nil && p != nil && p.serial > v.judged && (p.frame == nil || p.serial == v.serial):
+		v.damage.blame(p, v.inDecoder)
+		v.troubled = v.serial
+	}
+	return ok
+}
+
+// examine reads a picture's headers, and keeps the last that a decoder could begin with.
+func (v *videoDecoder) examine(p *picture) {
+	if v.attention.Decoding == DecodeAll && !p.RandomAccess {
+		return
+	}
+	if v.examined != p.codec {
+		v.examined, v.examiner = p.codec, p.codec.NewExaminer(p.codec.Labels[0].Type)
+	}
+	if p.facts = v.examiner(p.Unit); p.facts.Headers&(codec.SequenceHeader|codec.SPS) != 0 {
+		v.headers = p.codec.Headers(p.Data)
+	}
+	if p.facts.Sequence != nil {
+		v.height = p.facts.Sequence.Height
+	}
+	// HEVC's fields come out of libav one by one.
+	p.second = p.facts.Field && p.codec.ID != "hevc" && v.firstField
+	v.firstField = p.facts.Field && !p.second
+}
+
+// skim lets out the pictures that a decoder would, once it has had p or, with nil, at the end.
+func (v *videoDecoder) skim(p *picture) {
+	for _, q := range slices.Clone(v.inDecoder) {
+		switch {
+		case p == nil || q.epoch != p.epoch && q.stamped && p.stamped:
+		case p.stamped && q.stamped && q.pts.STC().Sub(p.dts.STC()) > 0:
+			continue
+		case !p.stamped && (q == p) != p.facts.Bidirectional, p.stamped && !q.stamped && p.facts.Bidirectional:
+			continue
+		}
+		f := &frame{traits: traits{fields: 2}}
+		if s := q.facts.Sequence; s != nil && s.Period > 0 {
+			if f.period = s.Period; !q.facts.Field {
+				f.fields = max((2 * q.facts.Lasts).Count(s.Period), 2)
+			}
+		}
+		if q.second || q.Headless || q.serial <= v.judged && q.stamped && q.place() < v.screen.covered-clock.Millisecond {
+			v.inDecoder = slices.DeleteFunc(v.inDecoder, func(o *picture) bool { return o == q })
+		} else {
+			v.collect(q.serial, f)
+		}
+	}
+}

@@ -1,0 +1,21 @@
+package player
+
+import "github.com/stb-sim/stb-sim/internal/libav"
+
+// A Reference is a picture that has been kept, to compare others with. Free it afterwards.
+type Reference struct{ frame *libav.Frame }
+
+// Keep returns the picture as a Reference. It must have samples.
+func (e Presented) Keep() Reference { return Reference{e.frame.av.Clone()} }
+
+// SquaredError returns the mean squared difference in luma from a Reference, where
+// 1 is full scale, unless they cannot be compared. It has the same limit as MD5.
+func (e Presented) SquaredError(from Reference) (mse float64, ok bool) {
+	if e.frame.av == nil || from.frame == nil {
+		return 0, false
+	}
+	return e.frame.av.SquaredError(from.frame)
+}
+
+// Free releases the picture. Freeing the zero Reference does nothing.
+func (r Reference) Free() { r.frame.Free() }
