@@ -82,8 +82,7 @@ func BenchmarkHeadlessHD(b *testing.B) {
 // BenchmarkCheck times check on a 256-QAM multiplex that is full of video, with a
 // break at each level every 30 s, beside tsreport following the buffers of one program.
 func BenchmarkCheck(b *testing.B) {
-	dir, clip := b.TempDir(), filepath.Join(b.TempDir(), "noise.mkv")
-	tool(b, "ffmpeg", "-f", "lavfi", "-i", "testsrc2=s=720x480:r=30000/1001:d=3,noise=alls=12:allf=t", "-f", "lavfi", "-i", "sine=d=3", "-c:v", "ffv1", clip)
+	dir, clip := b.TempDir(), noise(b, "720x480")
 	channel := fmt.Sprintf("  - {media: %q", clip)
 	ads := fmt.Sprintf("duration: 5s, ads: [{name: ad1, media: %q}, {name: ad2, media: %[1]q}]", clip)
 	build(b, dir, writeFile(b, "full.yaml", fmt.Appendf(nil, "duration: 30s\nchannels:\n%s, breaks: [{at: 5s, level: 1, %s}, {at: 15s, level: 0, %[2]s}]}\n%s",

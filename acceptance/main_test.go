@@ -139,6 +139,7 @@ type switchResult struct {
 	Mismatch *float64 `json:"av_mismatch_ms"`
 	Verdict  string
 	Reason   string
+	viewed
 }
 
 type pictureCounts struct{ Presented, Lost, Corrupt, Repeated int }

@@ -77,6 +77,7 @@ type Demux struct {
 	onCue     func(PID, []byte)
 	tables    tables
 	recovery  recovery
+	wants     wants
 }
 
 type register struct {

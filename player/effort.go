@@ -137,52 +137,42 @@ func (v *videoDecoder) give(p *picture) (ok bool) {
 		v.log.Warnf("the video on PID %v cannot be decoded: %v", p.stream.PID, err)
 	case err != nil && v.effort == hurrying:
 		return false
-	case err != nil && p != nil && p.serial > v.judged && (p.frame == nil || p.serial == v.serial):
-		v.damage.blame(p, v.inDecoder)
-		v.troubled = v.serial
+	case err != nil && p != nil && v.unjudged(p):
+		v.blame(p)
 	}
 	return ok
 }
 
-// examine reads a picture's headers, and keeps the last that a decoder could begin with.
-func (v *videoDecoder) examine(p *picture) {
-	if v.attention.Decoding == DecodeAll && !p.RandomAccess {
-		return
-	}
-	if v.examined != p.codec {
-		v.examined, v.examiner = p.codec, p.codec.NewExaminer(p.codec.Labels[0].Type)
-	}
-	if p.facts = v.examiner(p.Unit); p.facts.Headers&(codec.SequenceHeader|codec.SPS) != 0 {
-		v.headers = p.codec.Headers(p.Data)
-	}
-	if p.facts.Sequence != nil {
-		v.height = p.facts.Sequence.Height
-	}
-	// HEVC's fields come out of libav one by one.
-	p.second = p.facts.Field && p.codec.ID != "hevc" && v.firstField
-	v.firstField = p.facts.Field && !p.second
+// unjudged reports whether libav's word on a picture is news, and can be trusted.
+// Leading pictures at the start of a second decoding lack their references.
+func (v *videoDecoder) unjudged(p *picture) bool {
+	return p.serial == v.serial || p.serial > v.judged && !p.leads(v.recent[0])
 }
 
-// skim lets out the pictures that a decoder would, once it has had p or, with nil, at the end.
-func (v *videoDecoder) skim(p *picture) {
-	for _, q := range slices.Clone(v.inDecoder) {
-		switch {
-		case p == nil || q.epoch != p.epoch && q.stamped && p.stamped:
-		case p.stamped && q.stamped && q.pts.STC().Sub(p.dts.STC()) > 0:
-			continue
-		case !p.stamped && (q == p) != p.facts.Bidirectional, p.stamped && !q.stamped && p.facts.Bidirectional:
-			continue
-		}
-		f := &frame{traits: traits{fields: 2}}
-		if s := q.facts.Sequence; s != nil && s.Period > 0 {
-			if f.period = s.Period; !q.facts.Field {
-				f.fields = max((2 * q.facts.Lasts).Count(s.Period), 2)
-			}
-		}
-		if q.second || q.Headless || q.serial <= v.judged && q.stamped && q.place() < v.screen.covered-clock.Millisecond {
-			v.inDecoder = slices.DeleteFunc(v.inDecoder, func(o *picture) bool { return o == q })
-		} else {
-			v.collect(q.serial, f)
-		}
+// blame records that libav found a picture damaged.
+func (v *videoDecoder) blame(p *picture) {
+	if v.troubled = v.serial; p.serial > v.judged && p.serial < v.serial && len(v.recent) > 0 {
+		v.damage.blame(p, v.recent) // some of which were skimmed, and have left the decoder
+	} else {
+		v.damage.blame(p, v.inDecoder)
+	}
+}
+
+// revise takes the frame of a picture that has been had once. If that was only
+// skimmed, its damage still spreads, and it may not yet have been shown.
+func (v *videoDecoder) revise(serial int64, f *frame) {
+	i := slices.IndexFunc(v.recent, func(p *picture) bool { return p.serial == serial })
+	if i < 0 || v.recent[i].frame == nil || v.recent[i].frame.decoded || !v.unjudged(v.recent[i]) {
+		f.free()
+		return
+	}
+	p := v.recent[i]
+	if f.damaged {
+		v.blame(p)
+	}
+	if slices.Contains(v.ready, p) {
+		v.frame(p, f)
+	} else {
+		f.free()
 	}
 }

@@ -3,6 +3,7 @@ package player
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
@@ -42,14 +43,19 @@ type stamp struct {
 	clock    reference
 }
 
-// A mark records what the transport layer said of one chunk.
-type mark struct {
-	offset        int64
-	at            clock.Ticks
-	stream        demux.Stream
-	start, broken bool
-	stamp         stamp
-}
+// A mark records when one chunk came, and a notice what else the transport layer said of it.
+type (
+	mark struct {
+		offset int64
+		at     clock.Ticks
+	}
+	notice struct {
+		offset        int64
+		stream        demux.Stream
+		start, broken bool
+		stamp         stamp
+	}
+)
 
 // maxMarks bounds the marks kept for a stream in which no unit can be found.
 // The largest unit needs fewer than half as many.
@@ -65,13 +71,18 @@ type inlet struct {
 	codec    *codec.Codec
 	splitter codec.Splitter // nil if the codec's syntax is unknown
 	written  int64
-	marks    []mark // of the chunks that no unit has begun or ended in
-	current  mark   // of the chunk before those
-	unused   stamp  // for the next unit that begins
-	lost     bool
+	taker    func(codec.Unit) // take, bound once
+	latest   demux.Stream     // of the last chunk
+	// The marks and notices are of the chunks that no unit has begun or ended in.
+	marks   []mark
+	notices []notice
+	at      clock.Ticks  // when the chunk before those came
+	stream  demux.Stream // and from where
+	unused  stamp        // for the next unit that begins
+	lost    bool
 }
 
-func (in *inlet) write(c *demux.Chunk, now clock.Ticks, program reference) {
+func (in *inlet) write(c *demux.Chunk, now clock.Ticks, program *reference) {
 	if c.Stream.Codec != in.id {
 		in.flush(false)
 		in.configure(c.Stream)
@@ -80,15 +91,17 @@ func (in *inlet) write(c *demux.Chunk, now clock.Ticks, program reference) {
 		return
 	}
 	if len(in.marks) == maxMarks {
-		in.marks = slices.Delete(in.marks, 0, maxMarks/2)
+		in.pass(in.marks[maxMarks/2].offset + 1)
 	}
-	in.marks = append(in.marks, mark{in.written, now, c.Stream, c.Start, c.Broken, stamp{c.Stamped, c.PTS, c.DTS, program}})
+	if in.marks = append(in.marks, mark{in.written, now}); c.Start || c.Broken || c.Stream.PID != in.latest.PID {
+		in.notices, in.latest = append(in.notices, notice{in.written, c.Stream, c.Start, c.Broken, stamp{c.Stamped, c.PTS, c.DTS, *program}}), c.Stream
+	}
 	in.written += int64(len(c.Data))
-	in.splitter.Write(c.Data, codec.Edges{Start: c.Start, End: c.End, Broken: c.Broken}, in.take)
+	in.splitter.Write(c.Data, codec.Edges{Start: c.Start, End: c.End, Broken: c.Broken}, in.taker)
 }
 
 func (in *inlet) configure(s demux.Stream) {
-	in.id, in.codec, in.written = s.Codec, codec.Lookup(s.Codec), 0
+	in.id, in.codec, in.written, in.taker, in.latest = s.Codec, codec.Lookup(s.Codec), 0, in.take, demux.Stream{PID: demux.NoPID}
 	c := cmp.Or(in.codec, &codec.Codec{Name: string(s.Codec)})
 	if in.splitter = c.NewSplitter(); in.splitter == nil {
 		in.log.Warnf("the %v on PID %v is %s, which cannot be decoded", in.register, s.PID, c.Name)
@@ -101,7 +114,7 @@ func (in *inlet) configure(s demux.Stream) {
 func (in *inlet) flush(final bool) {
 	if in.splitter != nil {
 		in.splitter.Flush(in.take)
-		in.marks, in.unused, in.lost = in.marks[:0], stamp{}, false
+		in.marks, in.notices, in.latest, in.unused, in.lost = in.marks[:0], in.notices[:0], demux.Stream{PID: demux.NoPID}, stamp{}, false
 		in.emit(&unit{register: in.register, restart: true, final: final})
 	}
 }
@@ -113,26 +126,28 @@ func (in *inlet) take(cu codec.Unit) {
 	u.Data = slices.Clone(cu.Data)
 	end := cu.Offset + int64(len(cu.Data))
 
-	rest := in.pass(in.marks, cu.Offset+1)
-	u.stream, u.began, u.afterLoss = in.current.stream, in.current.at, in.lost
+	in.pass(cu.Offset + 1)
+	u.stream, u.began, u.afterLoss = in.stream, in.at, in.lost
 	if in.lost = false; !u.Headless {
 		u.stamp, in.unused = in.unused, stamp{}
 	}
-	rest = in.pass(rest, end)
-	u.arrived, u.torn = in.current.at, in.lost || in.current.stream != u.stream
-	u.lossFollows = len(rest) > 0 && rest[0].broken && rest[0].offset == end && !u.EndsSequence
-	in.marks = in.marks[:copy(in.marks, rest)]
+	in.pass(end)
+	u.arrived, u.torn = in.at, in.lost || in.stream != u.stream
+	u.lossFollows = len(in.notices) > 0 && in.notices[0].broken && in.notices[0].offset == end && !u.EndsSequence
 	in.emit(u)
 }
 
-// pass takes note of the marks before an offset and returns the others.
-func (in *inlet) pass(marks []mark, offset int64) []mark {
-	for ; len(marks) > 0 && marks[0].offset < offset; marks = marks[1:] {
-		in.current = marks[0]
-		in.lost = in.lost || in.current.broken
-		if in.current.start {
-			in.unused = in.current.stamp
+// pass takes note of the chunks that begin before an offset, and forgets them.
+func (in *inlet) pass(offset int64) {
+	if n := sort.Search(len(in.marks), func(i int) bool { return in.marks[i].offset >= offset }); n > 0 {
+		in.at = in.marks[n-1].at
+		in.marks = in.marks[:copy(in.marks, in.marks[n:])]
+	}
+	n := 0
+	for ; n < len(in.notices) && in.notices[n].offset < offset; n++ {
+		if in.stream, in.lost = in.notices[n].stream, in.lost || in.notices[n].broken; in.notices[n].start {
+			in.unused = in.notices[n].stamp
 		}
 	}
-	return marks
+	in.notices = slices.Delete(in.notices, 0, n)
 }

@@ -61,7 +61,7 @@ type Player struct {
 func New(cfg Config) *Player {
 	p := &Player{cfg: cfg, clock: cfg.Clock, log: cfg.Log, attention: attention{Decoding: cfg.Decoding}, ended: clock.Never}
 	p.start()
-	p.tick()
+	p.poll = p.clock.After(pollPeriod, p.tick)
 	return p
 }
 
@@ -86,7 +86,7 @@ func (p *Player) tick() {
 	p.timeline.advance(now)
 	p.video.advance(now)
 	p.audio.advance(now)
-	p.poll = p.clock.After(pollPeriod, p.tick)
+	p.poll.Reset(now + pollPeriod)
 }
 
 // feed takes a live unit whose time is known.
@@ -145,7 +145,7 @@ func (u *unit) fed() Fed {
 
 // Write implements [demux.Decoders].
 func (p *Player) Write(r demux.Register, c *demux.Chunk) {
-	p.inlets[r].write(c, p.clock.Now(), p.timeline.program)
+	p.inlets[r].write(c, p.clock.Now(), &p.timeline.program)
 }
 
 // SetClock implements [demux.Decoders].

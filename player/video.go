@@ -135,8 +135,7 @@ func (v *videoDecoder) decode(u *unit, now clock.Ticks) {
 	v.damage.assess(p)
 	v.note(p)
 	v.inDecoder = append(v.inDecoder[max(len(v.inDecoder)-maxInDecoder, 0):], p)
-	// Threads tell of damage a few units late, so their silence so far proves nothing.
-	if v.work(p, v.suits(now)); v.effort != hurrying {
+	if v.work(p, v.suits(now)); v.effort == decoding {
 		v.judged = p.serial
 	}
 	// The next sequence may have another size, and libav would then drop the
@@ -173,7 +172,7 @@ func (v *videoDecoder) discard() {
 func (v *videoDecoder) collect(serial int64, f *frame) {
 	i := slices.IndexFunc(v.inDecoder, func(p *picture) bool { return p.serial == serial })
 	if i < 0 {
-		f.free()
+		v.revise(serial, f)
 		return
 	}
 	p := v.inDecoder[i]
@@ -183,16 +182,19 @@ func (v *videoDecoder) collect(serial int64, f *frame) {
 		return
 	}
 	if f.damaged {
-		v.damage.blame(p, v.inDecoder)
-		v.troubled = v.serial
+		v.blame(p)
 	}
-	if p.frame = f; f.decoded && v.damage.entry != nil && v.damage.entry.Interlaced {
-		f.interlace(p.BottomFirst)
-	}
+	v.frame(p, f)
 	for i = len(v.ready); i > 0 && p.before(v.ready[i-1]); {
 		i--
 	}
 	v.ready = slices.Insert(v.ready, i, p)
+}
+
+func (v *videoDecoder) frame(p *picture, f *frame) {
+	if p.frame = f; f.decoded && v.damage.entry != nil && v.damage.entry.Interlaced {
+		f.interlace(p.BottomFirst)
+	}
 }
 
 // leads reports whether p is a leading picture of the open GOP that begins at

@@ -3,9 +3,7 @@
 package tuner
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 
@@ -34,6 +32,18 @@ type Multiplex interface {
 // arrival. It must copy whatever it keeps.
 type Sink interface {
 	WritePacket(p *Packet)
+}
+
+// A Sifter is a Multiplex that can skip what a Filter would drop, for next to nothing.
+type Sifter interface {
+	// Sift passes over any number of the next packets that are not wanted and
+	// arrive before an instant, but never the last.
+	Sift(wanted *ts.PIDSet, until clock.Ticks)
+}
+
+// A Filter is a Sink that says which packets could have any effect on it just now.
+type Filter interface {
+	Wants() *ts.PIDSet
 }
 
 // Tuning is emitted when the tuner leaves one RF channel for another.
@@ -73,6 +83,7 @@ type Config struct {
 // A Tuner is the box's front end. Running it is what moves the clock.
 type Tuner struct {
 	cfg      Config
+	filter   Filter
 	feeds    []*feed // in order of RF
 	rf       RF
 	tuned    *feed // nil if nothing is on that RF channel
@@ -86,7 +97,12 @@ type Tuner struct {
 func New(cfg Config) *Tuner {
 	t := &Tuner{cfg: cfg}
 	for _, rf := range slices.Sorted(maps.Keys(cfg.Multiplexes)) {
-		t.feeds = append(t.feeds, &feed{rf: rf, mux: cfg.Multiplexes[rf]})
+		f := &feed{rf: rf, mux: cfg.Multiplexes[rf]}
+		if filter, ok := cfg.Sink.(Filter); ok {
+			f.sifter, _ = f.mux.(Sifter)
+			t.filter = filter
+		}
+		t.feeds = append(t.feeds, f)
 	}
 	return t
 }
@@ -170,74 +186,4 @@ func (t *Tuner) lock() bool {
 		t.cfg.Log.Warnf("there is no signal on RF %d", t.rf)
 	}
 	return t.locked
-}
-
-// Run delivers packets and fires the clock's timers up to the given instant.
-// It returns io.EOF once every multiplex has ended. Where a run is cut into
-// calls makes no difference to what happens in it.
-func (t *Tuner) Run(until clock.Ticks) error {
-	clk := t.cfg.Clock
-	for {
-		f, err := t.pacemaker()
-		if err != nil {
-			return err
-		}
-		if !clk.Step(min(f.at, until)) {
-			continue // a timer fired, and may have retuned
-		}
-		if f.at > until {
-			return nil
-		}
-		p := f.packet
-		f.packet = nil
-		if f == t.tuned && t.locked {
-			t.cfg.Sink.WritePacket(p)
-		}
-	}
-}
-
-// pacemaker returns the feed whose next packet moves the clock: the tuned one
-// or, if that is silent, any that is still on the air.
-func (t *Tuner) pacemaker() (*feed, error) {
-	now := t.cfg.Clock.Now()
-	if t.tuned != nil {
-		if err := t.tuned.fetch(now); err == nil || !errors.Is(err, io.EOF) {
-			return t.tuned, err
-		}
-	}
-	for _, f := range t.feeds {
-		err := f.fetch(now)
-		if errors.Is(err, io.EOF) {
-			continue
-		}
-		if t.locked && now-max(t.tuned.at, t.lockedAt) > signalTimeout {
-			t.locked = false
-			t.cfg.Log.Warnf("the multiplex on RF %d ends before the others; from %v there is no signal", t.rf, max(t.tuned.at, t.lockedAt))
-		}
-		return f, err
-	}
-	return nil, io.EOF
-}
-
-// signalTimeout tells a multiplex that is cut short from one that ends a few
-// packets before its neighbours.
-const signalTimeout = 100 * clock.Millisecond
-
-// A feed is a multiplex with its next packet in hand.
-type feed struct {
-	rf     RF
-	mux    Multiplex
-	packet *Packet
-	at     clock.Ticks
-	err    error
-}
-
-func (f *feed) fetch(now clock.Ticks) error {
-	if f.err == nil && (f.packet == nil || f.at < now) {
-		var at clock.Ticks
-		if f.packet, at, f.err = f.mux.Next(now); f.err == nil {
-			f.at = max(at, now)
-		}
-	}
-	return f.err
 }

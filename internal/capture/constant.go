@@ -39,11 +39,14 @@ func (f *file) read() (*ts.Packet, int64, error) {
 type Constant struct {
 	file
 	rate ts.Bitrate
+	// before is where the packets end that arrive before until.
+	until  clock.Ticks
+	before int64
 }
 
 // NewConstant reads a multiplex from r. Name is for messages.
 func NewConstant(name string, r io.Reader, rate ts.Bitrate, warn func(string)) *Constant {
-	return &Constant{file{name: name, reader: ts.NewReader(r), warn: warn}, rate}
+	return &Constant{file: file{name: name, reader: ts.NewReader(r), warn: warn}, rate: rate}
 }
 
 // OtherRate reports whether the PCRs at the start of a file mostly belie the
@@ -73,6 +76,17 @@ func OtherRate(f io.ReaderAt, rate ts.Bitrate) (ref Reference, other bool) {
 	}
 	return ref, 2*wrong > seen
 }
+
+// Sift implements tuner.Sifter.
+func (c *Constant) Sift(wanted *ts.PIDSet, until clock.Ticks) {
+	if until != c.until {
+		c.until, c.before = until, (c.rate.Bytes(min(until, longest))/ts.PacketSize-1)*int64(c.reader.Stride())
+	}
+	c.reader.Sift(wanted, c.before)
+}
+
+// longest keeps a count of bytes in range.
+const longest = 1_000_000 * clock.Second
 
 // Next implements tuner.Multiplex.
 func (c *Constant) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {

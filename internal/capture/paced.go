@@ -87,6 +87,19 @@ func (m *Paced) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {
 	}
 }
 
+// Sift implements tuner.Sifter.
+func (m *Paced) Sift(wanted *ts.PIDSet, until clock.Ticks) {
+	end := m.end - 1
+	if until <= m.span.To && m.span.Len() > 0 {
+		end = m.start + int((until-m.span.From)*clock.Ticks(m.end-m.start)/m.span.Len()) - 1
+	} else if until <= m.span.To {
+		return
+	}
+	for m.next < end && !wanted[m.window[m.next].PID()] {
+		m.next++
+	}
+}
+
 // extend times the packets up to the next reference.
 func (m *Paced) extend() bool {
 	if m.end >= len(m.window)/2 {

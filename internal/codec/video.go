@@ -48,7 +48,7 @@ func (s *videoSplitter) Write(data []byte, edges Edges, emit func(Unit)) {
 	}
 	s.buf = append(s.buf, data...)
 	for {
-		i := bytes.Index(s.buf[s.scanned:], startCode)
+		i := findStartCode(s.buf[s.scanned:])
 		if i < 0 {
 			s.scanned = max(s.scanned, len(s.buf)-len(startCode)+1)
 			break
@@ -62,6 +62,20 @@ func (s *videoSplitter) Write(data []byte, edges Edges, emit func(Unit)) {
 	if len(s.buf) > maxUnit {
 		s.Flush(emit)
 	}
+}
+
+// findStartCode is bytes.Index, which would look for each zero. Ones are much rarer.
+func findStartCode(b []byte) int {
+	for at := len(startCode) - 1; at < len(b); at += len(startCode) {
+		i := bytes.IndexByte(b[at:], 1)
+		if i < 0 {
+			break
+		}
+		if at += i; b[at-1] == 0 && b[at-2] == 0 {
+			return at - 2
+		}
+	}
+	return -1
 }
 
 // place deals with the element at s.scanned, if enough of it has come.

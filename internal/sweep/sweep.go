@@ -112,6 +112,8 @@ type sweeper struct {
 func (p Plan) Run(ctx context.Context, bench Bench) (*Result, error) {
 	s := &sweeper{Plan: p, bench: bench}
 	defer s.close()
+	// Runs keep little and throw away much. This is never touched, and only makes the collector wait longer.
+	defer runtime.KeepAlive(make([]byte, 16<<20*runtime.GOMAXPROCS(0)))
 	if p.Shortest != "" {
 		return s.shortest(ctx)
 	}

@@ -89,6 +89,15 @@ func (h *head) time(i int) clock.Ticks {
 	return clock.Ticks(binary.LittleEndian.Uint64(h.rest[i*recordSize:]))
 }
 
+// Sift implements [tuner.Sifter].
+func (h *head) Sift(wanted *ts.PIDSet, until clock.Ticks) {
+	rest := h.rest
+	for len(rest) > recordSize && !wanted[(*ts.Packet)(rest[timeSize:]).PID()] && clock.Ticks(binary.LittleEndian.Uint64(rest)) < until {
+		rest = rest[recordSize:]
+	}
+	h.rest = rest
+}
+
 func (h *head) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {
 	if len(h.rest) > 0 && h.time(0) < from {
 		h.rest = h.rest[recordSize*sort.Search(len(h.rest)/recordSize, func(i int) bool { return h.time(i) >= from }):]

@@ -74,6 +74,17 @@ func (r *Reader) Next() (*Packet, int64, error) {
 	}
 }
 
+// Sift passes over packets that are not wanted, as long as they lie before an
+// offset, are in step, and have already been read in.
+func (r *Reader) Sift(wanted *PIDSet, before int64) {
+	buf, pos, stride := r.buf, r.pos, r.stride
+	end := int(min(before-r.offset, int64(len(buf)-2*maxStride)))
+	for stride > 0 && pos < end && buf[pos] == syncByte && buf[pos+stride] == syncByte && !wanted[(*Packet)(buf[pos:]).PID()] {
+		pos += stride
+	}
+	r.pos = pos
+}
+
 // whole reports whether the packet that opens b is all there: the next one
 // follows in step, or at least does not begin inside it.
 func (r *Reader) whole(b []byte) bool {
