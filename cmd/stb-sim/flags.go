@@ -18,6 +18,7 @@ func runFlags(cmd *cobra.Command, opts *app.RunOptions) {
 	f.StringVar(&opts.AsRun, "as-run", "", "write a CSV row about each ad presented to `FILE`")
 	f.StringVar(&opts.Frames, "frames", "", "write a CSV row with the hash of each picture presented to `FILE`")
 	f.StringVar(&opts.TS, "ts", "", "write what the decoders were fed to `FILE`, as one playable program")
+	f.StringVar(&opts.Record, "record", "", "write what the viewer saw and heard, artifacts and all, to `FILE.mp4`")
 	f.StringVar(&opts.Log, "log", "", "write the box's event log to `FILE`, to see a switch step by step")
 }
 

@@ -16,6 +16,7 @@ type output struct {
 	flag, path string
 	view       func(*bufio.Writer) event.View
 	write      func(io.Writer) error
+	release    func() // frees what the view holds
 	file       *safefile.File
 }
 
@@ -70,6 +71,9 @@ func (all outputs) commit() error {
 
 func (all outputs) discard() {
 	for _, o := range all {
+		if o.release != nil {
+			o.release()
+		}
 		if o.file != nil {
 			o.file.Discard()
 		}

@@ -2,6 +2,7 @@ package app
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -24,6 +25,7 @@ type RunOptions struct {
 	Household string
 	Pick      []string
 	Decode    string
+	Record    string
 	LimitOptions
 	State string
 
@@ -97,7 +99,7 @@ func (o RunOptions) decoding() (player.Decoding, error) {
 	if err == nil && decoding == player.DecodeNone && o.Frames != "" {
 		err = errors.New("--frames lists decoded pictures, and --decode none gives none")
 	}
-	return decoding, err
+	return decoding, cmp.Or(err, o.checkRecord(decoding))
 }
 
 // outputs returns the files of a run. Those that are not views are written once there is a result.
@@ -107,6 +109,7 @@ func (o RunOptions) outputs(name string, src *source.Source, result func() *repo
 		{flag: "--as-run", path: o.AsRun, view: report.AsRun},
 		{flag: "--frames", path: o.Frames, view: func(w *bufio.Writer) event.View { return report.Frames(w, src.Files) }},
 		{flag: "--ts", path: o.TS, view: report.Stream},
+		recording(o.Record),
 		{flag: "--log", path: o.Log, view: report.Trace},
 		{flag: "--csv", path: o.CSV, write: func(w io.Writer) error { return result().WriteCSV(w) }},
 		{flag: "--junit", path: o.JUnit, write: func(w io.Writer) error { return result().WriteJUnit(w, filepath.Base(name)) }},
