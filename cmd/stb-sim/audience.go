@@ -28,6 +28,7 @@ func newAudience(a app.App) *cobra.Command {
 	f.StringVar(&opts.Explain, "explain", "", "also give every decision for the household with this `ID`")
 	f.StringVar(&opts.CSV, "csv", "", "write a row about each household to `FILE`")
 	jsonFlag(cmd, &opts.JSON)
+	htmlFlag(cmd, &opts.HTML)
 	boxFlags(cmd, &opts.BoxOptions)
 	return cmd
 }

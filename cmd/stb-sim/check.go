@@ -45,6 +45,7 @@ do its job. With no switch to check, the verdict is "inconclusive".`,
 	f.StringVar(&opts.Keys, "keys", "", "read the keys of encrypted cues from `FILE`")
 	settingsFlag(cmd, &opts.Settings)
 	jsonFlag(cmd, &opts.JSON)
+	htmlFlag(cmd, &opts.HTML)
 	f.StringVar(&opts.JUnit, "junit", "", "write a test case for each rule to `FILE`, for CI")
 	f.BoolVar(&rules, "rules", false, "list the rules, and check nothing")
 	return cmd

@@ -13,6 +13,7 @@ func runFlags(cmd *cobra.Command, opts *app.RunOptions) {
 	limitFlags(cmd, &opts.LimitOptions)
 	f.StringVar(&opts.State, "state", "", "keep the household's impressions in `FILE`, so that caps hold from run to run")
 	jsonFlag(cmd, &opts.JSON)
+	htmlFlag(cmd, &opts.HTML)
 	f.StringVar(&opts.CSV, "csv", "", "write a row about each switch to `FILE`")
 	f.StringVar(&opts.JUnit, "junit", "", "write a test case for each switch to `FILE`, for CI")
 	f.StringVar(&opts.AsRun, "as-run", "", "write a CSV row about each ad presented to `FILE`")
@@ -53,6 +54,10 @@ func boxFlags(cmd *cobra.Command, opts *app.BoxOptions) {
 
 func settingsFlag(cmd *cobra.Command, dst *[]string) {
 	cmd.Flags().StringArrayVar(dst, "set", nil, "override one setting: `KEY=VALUE`, as in device.tune=400ms; repeatable")
+}
+
+func htmlFlag(cmd *cobra.Command, dst *string) {
+	cmd.Flags().StringVar(dst, "html", "", "write a report for people to `FILE`: one page, which needs no network")
 }
 
 func jsonFlag(cmd *cobra.Command, dst *bool) {

@@ -33,6 +33,7 @@ func newSweep(a app.App) *cobra.Command {
 	limitFlags(cmd, &opts.LimitOptions)
 	f.StringVar(&opts.MaxFailures, "max-failures", "", "exit 1 if more than this `SHARE` of the runs have an artifact or a missed switch")
 	jsonFlag(cmd, &opts.JSON)
+	htmlFlag(cmd, &opts.HTML)
 	f.StringVar(&opts.CSV, "csv", "", "write a row about each run to `FILE`")
 	f.StringVar(&opts.JUnit, "junit", "", "write a test case for each run to `FILE`, for CI")
 	return cmd

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/internal/audience"
+	"github.com/stb-sim/stb-sim/internal/page"
 	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/roll"
 	"github.com/stb-sim/stb-sim/internal/targeting"
@@ -19,6 +21,7 @@ type AudienceOptions struct {
 	Explain string
 	JSON    bool
 	CSV     string
+	HTML    string
 }
 
 // Audience puts every household of a file through a source's breaks.
@@ -39,7 +42,7 @@ func (a App) Audience(ctx context.Context, name, path string, opts AudienceOptio
 	if err != nil {
 		return err
 	}
-	files, run := outputs{{flag: "--csv", path: opts.CSV}}, audience.Options{Days: opts.Days, Explain: opts.Explain}
+	files, run := outputs{{flag: "--csv", path: opts.CSV}, {flag: "--html", path: opts.HTML}}, audience.Options{Days: opts.Days, Explain: opts.Explain}
 	defer files.discard()
 	if err := files.create(append(inputs, path), nil); err != nil {
 		return err
@@ -54,6 +57,7 @@ func (a App) Audience(ctx context.Context, name, path string, opts AudienceOptio
 		}
 		return err
 	}
+	files[1].write = func(w io.Writer) error { return page.Audience(w, baseNames(name, path), result) }
 	if err := files.commit(); err != nil {
 		return err
 	}

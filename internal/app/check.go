@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -15,6 +16,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/check"
 	"github.com/stb-sim/stb-sim/internal/check/rule"
 	"github.com/stb-sim/stb-sim/internal/cue"
+	"github.com/stb-sim/stb-sim/internal/page"
 	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/source"
@@ -26,6 +28,7 @@ import (
 type CheckOptions struct {
 	Settings, Offsets   []string
 	Device, Keys, JUnit string
+	HTML                string
 	JSON                bool
 }
 
@@ -56,7 +59,7 @@ func (a App) Check(ctx context.Context, names []string, opts CheckOptions) error
 		return err
 	}
 	defer src.Close()
-	files := outputs{{flag: "--junit", path: opts.JUnit}}
+	files := outputs{{flag: "--junit", path: opts.JUnit}, {flag: "--html", path: opts.HTML}}
 	defer files.discard()
 	if err := files.create(slices.Concat(src.Inputs, set.Device.Files(), []string{opts.Device, opts.Keys}), nil); err != nil {
 		return err
@@ -78,6 +81,7 @@ func (a App) Check(ctx context.Context, names []string, opts CheckOptions) error
 	if f := files[0].file; f != nil {
 		_ = found.WriteJUnit(f) // commit reports a failure
 	}
+	files[1].write = func(w io.Writer) error { return page.Check(w, baseNames(names...), found) }
 	if err = files.commit(); err == nil && opts.JSON {
 		err = report.WriteJSON(a.Stdout, found)
 	} else if err == nil {

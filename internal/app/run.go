@@ -26,6 +26,7 @@ type RunOptions struct {
 	Decode    string
 	LimitOptions
 	State string
+	HTML  string
 
 	JSON                               bool
 	Frames, TS, Log, AsRun, CSV, JUnit string
@@ -75,6 +76,9 @@ func (a App) drive(ctx context.Context, name string, opts RunOptions, pace func(
 		r.Keep(cfg.State)
 		return cfg.State.Write(w)
 	})
+	html, release := r.page(opts.HTML, name, src, func() *report.Result { return result })
+	defer release()
+	files = append(files, html)
 	defer files.discard()
 	if err = files.create(opts.inputs(src, cfg, who.path, opts.Baseline), r.Attach); err == nil {
 		err = pace(r)

@@ -42,6 +42,7 @@ func (a App) Sweep(ctx context.Context, name string, opts SweepOptions) error {
 	b.files = outputs{
 		{flag: "--csv", path: opts.CSV, write: func(w io.Writer) error { return result.WriteCSV(w) }},
 		{flag: "--junit", path: opts.JUnit, write: func(w io.Writer) error { return result.WriteJUnit(w, filepath.Base(name)) }},
+		{flag: "--html", path: opts.HTML, write: func(w io.Writer) error { return opts.writePage(w, name, plan, result) }},
 	}
 	defer b.files.discard()
 	result, stopped := plan.Run(ctx, b)
