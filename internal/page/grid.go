@@ -123,7 +123,8 @@ func (g *grid) passFail() block {
 			if runs, failures = runs+made, failures+failed; made == 0 {
 				continue
 			}
-			c.bar(mark.Class, float64(from), float64(to), y+2, height-4, mark.String(), fmt.Sprintf("%s from %s: %d of %d failed", mark.Word, g.columns[from], failed, made))
+			inset := either(g.passes(cells[from]), 7.0, 2) // so a failure too narrow for its label still has a shape
+			c.bar(mark.Class, float64(from), float64(to), y+inset, height-2*inset, mark.String(), fmt.Sprintf("%s from %s: %d of %d failed", mark.Word, g.columns[from], failed, made))
 			if entry := (key{mark.Class, mark.Word}); !slices.Contains(b.Legend, entry) {
 				b.Legend = append(b.Legend, entry)
 			}
@@ -161,19 +162,23 @@ func (g *grid) axis(c *chart) *chart {
 
 // rates draws the failure rate along the first few rows.
 func (g *grid) rates() block {
-	const most, height = 6, 100
+	const most, height = 6, 120
 	c := newChart("failure-rate", "Failure rate", 0, float64(len(g.columns)))
-	b := block{Note: "Each dot is the share of runs that failed, and its line the 95% confidence interval."}
+	b := block{Note: "Each mark is the share of runs that failed, and its line the 95% confidence interval."}
 	if g.folded {
-		b.Note = "Each dot is the share of runs that failed. Neighbouring values share one, so no interval is given."
+		b.Note = "Each mark is the share of runs that failed. Neighbouring values share one, so no interval is given."
 	}
 	if len(g.rows) > most {
 		b.Note += fmt.Sprintf(" These are the first %d rows of the map.", most)
 	}
-	for i, cells := range g.cells[:min(len(g.cells), most)] {
+	shown, top := g.cells[:min(len(g.cells), most)], 0.0
+	for _, p := range slices.Concat(shown...) {
+		top = max(top, either(p.Runs > 0, min(roundUp(p.Interval[1]), 1), 0))
+	}
+	for i, cells := range shown {
 		y := c.row(either(g.rows[i] == "", "Runs that failed", g.rows[i]), strings.Join(g.others, ", "), height+24) + 14
-		c.scale(y, height, 1, 2, sweep.Percent)
-		level := func(share float64) float64 { return y + float64(int(10*height*(1-share)))/10 }
+		c.scale(y, height, top, 2, sweep.Percent)
+		level := func(share float64) float64 { return y + float64(int(10*height*(1-share/top)))/10 }
 		for n, p := range cells {
 			at, tip := float64(n)+0.5, fmt.Sprintf("%s: %d of %d", g.columns[n], p.Failures, p.Runs)
 			if p.Runs > 0 && !g.folded {

@@ -130,6 +130,7 @@ type cell struct {
 	Text, Class string
 	Link        string // the ID of a section
 	Badge       badge
+	Words       []string // of a command, which a line may not break
 	Below       []string // in smaller type
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/report"
@@ -65,6 +66,7 @@ func (r *Recorder) View(at clock.Ticks, e event.Event) {
 		r.empty(e.From)
 	case engine.ChannelChanged:
 		r.empty(0)
+		r.current.cut(at)
 		r.current = nil
 	case player.Presented:
 		r.see(newShot(e))
@@ -75,6 +77,7 @@ func (r *Recorder) View(at clock.Ticks, e event.Event) {
 	case player.SoundMissing:
 		r.holes = append(r.holes, e.Span)
 	case engine.Switching:
+		r.current.cut(e.Point.Streams[demux.Video].Filler.From)
 		r.current = r.begin(newClip(e))
 	case engine.Missed:
 		r.begin(missedClip(e))

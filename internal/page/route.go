@@ -1,6 +1,9 @@
 package page
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
@@ -32,7 +35,7 @@ type route struct {
 // A leg is a stay on one service, which lasts until the next sets out.
 type leg struct {
 	service
-	ad               string
+	shown            clock.Ticks // when its first picture is due
 	setsOut, arrives clock.Ticks
 	joins            bool // the viewer chose it
 }
@@ -41,7 +44,7 @@ type trigger struct {
 	engine.Point
 	heard  clock.Ticks
 	home   int  // as in route
-	stored bool // it is for the disk
+	stored bool // it is the box's own turn to or from its disk, with nothing in the stream
 }
 
 type contentSet struct {
@@ -63,7 +66,7 @@ func (r *route) view(at clock.Ticks, e event.Event) {
 			r.legs[last].pids[e.Register] = e.Stream.PID
 		}
 	case engine.Switching:
-		r.legs = append(r.legs, leg{service: serviceAt(e.To), ad: e.Ad, setsOut: e.Point.First(), arrives: e.Point.First()})
+		r.legs = append(r.legs, leg{service: serviceAt(e.To), shown: e.Point.Streams[demux.Video].Filler.To, setsOut: e.Point.First(), arrives: e.Point.First()})
 		if n := len(r.triggers); n > 0 && e.Stored {
 			r.triggers[n-1].stored = true
 		}
@@ -88,4 +91,45 @@ func (r *route) view(at clock.Ticks, e event.Event) {
 		}
 		r.sets = append(r.sets, set)
 	}
+}
+
+// services returns those that get a lane, the ones visited first, and how many do not.
+func (r *route) services() (shown []service, omitted int) {
+	known := map[service]bool{}
+	note := func(s service) {
+		if !known[s] && len(shown) < maxLanes {
+			shown = append(shown, s)
+		}
+		known[s] = true
+	}
+	for _, l := range r.legs {
+		note(l.service)
+	}
+	for _, set := range r.sets {
+		for _, s := range set.places {
+			note(s)
+		}
+	}
+	order := func(s service) int { return either(s.onDisk(), 2, either(s.rf == r.legs[0].rf, 0, 1)) }
+	slices.SortStableFunc(shown, func(a, b service) int {
+		return cmp.Or(order(a)-order(b), cmp.Compare(a.rf, b.rf), cmp.Compare(a.program, b.program), slices.Compare(a.pids[:], b.pids[:]))
+	})
+	return shown, len(known) - len(shown)
+}
+
+// sent returns when a trigger's Filler or Gap is transmitted.
+func (t trigger) sent() clock.Span {
+	from := t.Streams[demux.Video].Switch
+	return clock.Span{From: from, To: from + either(t.stored, 0, t.Window)}
+}
+
+// around returns the trigger whose Filler or Gap is presented at an instant, or nil.
+func (r *route) around(due clock.Ticks) *trigger {
+	i, _ := slices.BinarySearchFunc(r.triggers, due-stampSlack, func(t trigger, due clock.Ticks) int {
+		return cmp.Compare(t.Streams[demux.Video].Filler.To, due)
+	})
+	if i == len(r.triggers) || r.triggers[i].Streams[demux.Video].Filler.From > due+stampSlack {
+		return nil
+	}
+	return &r.triggers[i]
 }

@@ -28,6 +28,9 @@ func Sweep(w io.Writer, source string, r *sweep.Result, paths []string) error {
 	for _, sentence := range slices.Concat(atMost(maxNotes, r.Findings()), atMost(maxNotes, r.Breaches)) {
 		d.Notes = append(d.Notes, short(sentence))
 	}
+	if r.Shortest != nil {
+		d.Headline, d.Notes[0] = d.Notes[0], "Over all the lengths that were tried, "+d.Headline
+	}
 	d.Figures = []figure{{"Runs", count(s.Runs)}, {"Failed", count(s.Failures)}, {"Failure rate", sweep.Percent(s.FailureRate)}}
 	if l := s.Latency; l != nil {
 		d.Figures = append(d.Figures, []figure{
@@ -45,28 +48,30 @@ func Sweep(w io.Writer, source string, r *sweep.Result, paths []string) error {
 			distribution("Latency", r.Runs, func(run *sweep.Run) *float64 { return run.Latency }),
 			distribution("Margin", r.Runs, func(run *sweep.Run) *float64 { return run.Margin }))
 	}
-	d.addTable("fleet", "Fleet", "", fleetTable(r, short))
+	d.addTable("fleet", "Fleet", either(len(r.Points) > 1, "Over all the settings.", ""), fleetTable(r, short))
 	boundaries := newTable("boundary-list", "Setting", "Clean at", "Broken at", "With", "Replay the broken side")
 	for _, b := range r.Boundaries {
 		boundaries.add(word(b.Setting), word(b.Clean), word(b.Broken), plain(short(describe(r.Varied, b.Settings))), command(short(b.Replay)))
 	}
 	d.addTable("boundaries", "Boundaries", "", boundaries)
 	rows := g.tableRows()
-	d.addTable("points", "Results", either(len(rows) < len(r.Points), "Neighbours that fare alike share a row.", ""), pointTable(r, rows, short))
+	d.addTable("points", "Results", either(len(rows) < len(r.Points), "Neighbours that fare alike share a row. ", "")+
+		either(r.Trials > 1, "A range after a failure rate is its 95% confidence interval.", ""), pointTable(r, rows, short))
 	return d.write(w, r.Warnings)
 }
 
 func shortener(paths []string) func(string) string {
 	var pairs []string
+	quoted := strings.NewReplacer("'", `'\''`).Replace // as in a replay command
 	for _, path := range slices.Backward(slices.Sorted(slices.Values(paths))) { // a path before its prefixes
 		if filepath.IsAbs(path) {
-			pairs = append(pairs, path, filepath.Base(path))
+			pairs = append(pairs, path, filepath.Base(path), quoted(path), quoted(filepath.Base(path)))
 		}
 	}
 	return strings.NewReplacer(pairs...).Replace
 }
 
-func command(text string) cell { return cell{Text: text, Class: "command"} }
+func command(text string) cell { return cell{Words: strings.Split(text, " "), Class: "command"} }
 
 // describe writes those of some settings that have one of the keys.
 func describe(keys []string, settings map[string]string) string {
@@ -92,7 +97,7 @@ func pointTable(r *sweep.Result, rows []sweep.Point, short func(string) string) 
 		}
 		failed, median, most, least := number(count(p.Failures)), "-", "-", "-"
 		if r.Trials > 1 && p.Runs <= r.Trials { // runs with other settings are no sample of anything
-			failed.Below = []string{interval(p)}
+			failed.Below = []string{sweep.Percent(p.FailureRate) + " (" + interval(p) + ")"}
 		}
 		if p.Latency != nil {
 			median, most, least = millis(p.Latency.P50), millis(p.Latency.Max), millis(p.Margin.Min)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/internal/report"
 )
 
@@ -44,6 +45,10 @@ func (d *document) addSwitch(number int, s report.Switch, c *clip) {
 	added.Badge, added.Minor = verdictBadge(s.Verdict), true
 }
 
+func origin(p engine.Place, stream int) string {
+	return either(serviceAt(p).onDisk(), "disk", pid(p.Streams[stream].PID))
+}
+
 // closeUp draws the Filler or Gap against the time that the box took.
 func (c *clip) closeUp(id string, s report.Switch) block {
 	e, window := c.switching, windows[s.Level]
@@ -57,9 +62,9 @@ func (c *clip) closeUp(id string, s report.Switch) block {
 		if !e.Moves[r] {
 			continue
 		}
-		y := ch.row(name, pid(e.From.Streams[r].PID)+" → "+pid(e.To.Streams[r].PID), 42)
+		y := ch.row(name, origin(e.From, r)+" → "+origin(e.To, r), 42)
 		ch.bar("old", ch.from, 0, y+3, 22, "old", "")
-		ch.bar("new", length, ch.to, y+3, 22, "new", "")
+		ch.bar("new", max(length, deadline), ch.to, y+3, 22, "new", "")
 		ch.bar(window.Class, 0, length, y+3, 22, window.Text+" "+millis(length), "")
 		if took := c.took[r]; took != nil {
 			ch.bar("stage", 0, took.Milliseconds(), y+29, 7, "", "")
@@ -71,7 +76,7 @@ func (c *clip) closeUp(id string, s report.Switch) block {
 	ch.value(y+15, millis(*s.Margin))
 	ch.line("limit", 0, 0, 0, ch.Height)
 	return block{
-		Heading: "In the multiplex", Charts: []*chart{ch.axis("Milliseconds from each stream's Signaled Switch Point", 1)},
+		Heading: "The switch, close up", Charts: []*chart{ch.axis("Milliseconds from each stream's Signaled Switch Point", 1)},
 		Legend: []key{{window.Class, window.Text + either(e.Stored, "", ", as signalled")}, {"stage", "the box is switching"}, {"spare", "to spare"}, {"overrun", "overrun"}},
 	}
 }
@@ -122,8 +127,8 @@ func (c *clip) viewing(id string) block {
 		drawBuffer(ch, r, [...]float64{52, 30}[r], readings, nil)
 	}
 	ch.line("limit", c.signal.Milliseconds(), y, c.signal.Milliseconds(), ch.Height)
-	b.Charts = []*chart{ch.timeAxis("The dashed line is the switch point. Time")}
-	b.Legend = []key{oldContent, newContent, {"black", "black or Filler"}, {"held", "held or blanked"}, damaged, wrong, {"hole", "no sound was played"}}
+	b.Charts = []*chart{ch.timeAxis("Time")}
+	b.Legend = []key{oldContent, newContent, {"black", "black or Filler"}, {"held", "held or blanked"}, damaged, wrong, {"hole", "no sound was played"}, {"limit", "the dashed line is the switch point"}}
 	return b
 }
 

@@ -1,12 +1,12 @@
 package page
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/internal/report"
@@ -24,30 +24,6 @@ const (
 var windows = [...]key{engine.Level0: {"filler", "Filler"}, engine.Level1: {"gap", "Gap"}}
 
 func pid(p ts.PID) string { return either(p == demux.NoPID, "none", fmt.Sprintf("%#x", uint16(p))) }
-
-// services returns those that get a lane, the ones visited first, and how many do not.
-func (r *route) services() (shown []service, omitted int) {
-	known := map[service]bool{}
-	note := func(s service) {
-		if !known[s] && len(shown) < maxLanes {
-			shown = append(shown, s)
-		}
-		known[s] = true
-	}
-	for _, l := range r.legs {
-		note(l.service)
-	}
-	for _, set := range r.sets {
-		for _, s := range set.places {
-			note(s)
-		}
-	}
-	order := func(s service) int { return either(s.onDisk(), 2, either(s.rf == r.legs[0].rf, 0, 1)) }
-	slices.SortStableFunc(shown, func(a, b service) int {
-		return cmp.Or(order(a)-order(b), cmp.Compare(a.rf, b.rf), cmp.Compare(a.program, b.program), slices.Compare(a.pids[:], b.pids[:]))
-	})
-	return shown, len(known) - len(shown)
-}
 
 // A timeline is a chart with a lane for each service, in transmission time.
 type timeline struct {
@@ -67,6 +43,7 @@ func (r *Recorder) timeline(result *report.Result) block {
 		t.fill(s, either(slices.ContainsFunc(t.legs, func(l leg) bool { return l.joins && l.service == s }), "programme", "idle"), clock.Span{To: r.now}, "")
 	}
 	t.drawContent(r.now)
+	t.drawDisk(result.AsRun)
 	t.drawPath()
 	note := "A lane for each service that the box knew of: its multiplex, program number, and video and audio PIDs. Times are as sent; the viewer sees each a little later."
 	if omitted > 0 {
@@ -108,25 +85,10 @@ func (t timeline) drawSignals(cues []report.Cue) {
 	}
 	y := t.row("Triggers heard", "", 20)
 	for _, each := range t.triggers {
-		mark(y, each.heard.Milliseconds(), "For the switch point at "+seconds(each.First().Milliseconds()))
+		if !each.stored {
+			mark(y, each.heard.Milliseconds(), "For the switch point at "+seconds(each.First().Milliseconds()))
+		}
 	}
-}
-
-// sent returns when a trigger's Filler or Gap is transmitted.
-func (t trigger) sent() clock.Span {
-	from := t.Streams[demux.Video].Switch
-	return clock.Span{From: from, To: from + t.Window}
-}
-
-// around returns the trigger whose Filler or Gap is presented at an instant, or nil.
-func (r *route) around(due clock.Ticks) *trigger {
-	i, _ := slices.BinarySearchFunc(r.triggers, due-stampSlack, func(t trigger, due clock.Ticks) int {
-		return cmp.Compare(t.Streams[demux.Video].Filler.To, due)
-	})
-	if i == len(r.triggers) || r.triggers[i].Streams[demux.Video].Filler.From > due+stampSlack {
-		return nil
-	}
-	return &r.triggers[i]
 }
 
 func (t timeline) drawContent(end clock.Ticks) {
@@ -150,16 +112,7 @@ func (t timeline) drawContent(end clock.Ticks) {
 			edges = append(edges, edge{s, opens}, edge{s, closes})
 		}
 	}
-	for i, l := range t.legs {
-		if until := end; l.onDisk() {
-			if i+1 < len(t.legs) {
-				until = t.legs[i+1].setsOut
-			}
-			t.fill(l.service, "ad", clock.Span{From: l.arrives, To: until}, l.ad)
-		}
-	}
 	for i := range t.triggers {
-		// A turn to the disk has nothing in the stream to hide it.
 		if each := &t.triggers[i]; !each.stored {
 			edges = append(edges, edge{t.legs[each.home].service, each})
 		}
@@ -167,6 +120,26 @@ func (t timeline) drawContent(end clock.Ticks) {
 	for _, e := range edges {
 		if e.trigger != nil {
 			t.fill(e.service, windows[e.Level].Class, e.sent(), "")
+		}
+	}
+}
+
+// drawDisk draws each stay on the disk: its ads, and Filler for the rest.
+func (t timeline) drawDisk(airings []report.Airing) {
+	for i, l := range t.legs {
+		y, shown := t.lanes[l.service]
+		if !shown || !l.onDisk() {
+			continue
+		}
+		from, to, ahead := l.setsOut.Milliseconds(), t.to, (l.shown - l.setsOut).Milliseconds()
+		if i+1 < len(t.legs) {
+			to = t.legs[i+1].setsOut.Milliseconds()
+		}
+		t.bar("filler", from, to, y, barSize, "", "")
+		for _, a := range airings {
+			if begins := a.Time - ahead; a.Ad != decision.Default && begins+a.Duration/2 > from && begins+stampSlack.Milliseconds() < to {
+				t.bar("ad", begins, min(begins+a.Duration, to), y, barSize, a.Ad, a.Ad)
+			}
 		}
 	}
 }
