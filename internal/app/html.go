@@ -42,6 +42,10 @@ func (o SweepOptions) writePage(w io.Writer, name string, plan sweep.Plan, resul
 	for _, a := range plan.Axes {
 		paths = append(paths, a.Values...)
 	}
+	for _, setting := range o.Settings {
+		_, value, _ := strings.Cut(setting, "=")
+		paths = append(paths, value)
+	}
 	for _, m := range plan.Fleet {
 		paths = append(paths, m.Device)
 	}

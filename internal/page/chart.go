@@ -94,7 +94,7 @@ func (c *chart) bar(class string, from, to, y, height float64, label, tip string
 		c.taken[at] = true
 	}
 	c.Shapes = append(c.Shapes, shape{Kind: "bar", Class: class, X: x, W: w, Y: y, H: height, Tip: tip})
-	const letter = 1 // percent, on a page of middling width
+	const letter = 1.5 // percent, on the narrowest page
 	if first, _, _ := strings.Cut(label, " "); float64(w) < letter*float64(len([]rune(label))) {
 		label = either(float64(w) < letter*float64(len([]rune(first))+1), "", first)
 	}

@@ -164,7 +164,7 @@ func (g *grid) axis(c *chart) *chart {
 func (g *grid) rates() block {
 	const most, height = 6, 120
 	c := newChart("failure-rate", "Failure rate", 0, float64(len(g.columns)))
-	b := block{Note: "Each mark is the share of runs that failed, and its line the 95% confidence interval."}
+	b := block{Note: "Each mark is the share of runs that failed, and its band the 95% confidence interval."}
 	if g.folded {
 		b.Note = "Each mark is the share of runs that failed. Neighbouring values share one, so no interval is given."
 	}
@@ -176,7 +176,7 @@ func (g *grid) rates() block {
 		top = max(top, either(p.Runs > 0, min(roundUp(p.Interval[1]), 1), 0))
 	}
 	for i, cells := range shown {
-		y := c.row(either(g.rows[i] == "", "Runs that failed", g.rows[i]), strings.Join(g.others, ", "), height+24) + 14
+		y := c.row(either(g.rows[i] == "", "Runs that failed", g.rows[i]), strings.Join(g.others, ", "), height+36) + 22
 		c.scale(y, height, top, 2, sweep.Percent)
 		level := func(share float64) float64 { return y + float64(int(10*height*(1-share/top)))/10 }
 		for n, p := range cells {

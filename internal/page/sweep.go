@@ -62,7 +62,7 @@ func Sweep(w io.Writer, source string, r *sweep.Result, paths []string) error {
 
 func shortener(paths []string) func(string) string {
 	var pairs []string
-	quoted := strings.NewReplacer("'", `'\''`).Replace // as in a replay command
+	quoted := strings.NewReplacer("'", `'\''`).Replace                          // as in a replay command
 	for _, path := range slices.Backward(slices.Sorted(slices.Values(paths))) { // a path before its prefixes
 		if filepath.IsAbs(path) {
 			pairs = append(pairs, path, filepath.Base(path), quoted(path), quoted(filepath.Base(path)))

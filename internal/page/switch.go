@@ -106,7 +106,7 @@ func waterfall(id string, s report.Switch) block {
 func (c *clip) viewing(id string) block {
 	b := block{Heading: "What the viewer saw and heard", Film: c.stills}
 	if !slices.ContainsFunc(c.stills, func(s still) bool { return s.Image != "" }) {
-		b.Film, b.Note = nil, "There is no filmstrip, since no picture was decoded here. With --decode none, none is."
+		b.Film, b.Note = nil, "No picture was decoded around this switch, as happens with --decode none, so there is no filmstrip."
 	}
 	ch := newChart(id+"-viewing", "Pictures, sound and buffers", c.From.Milliseconds(), c.To.Milliseconds())
 	if y, free := ch.row("", "", 20), percent(0); len(b.Film) > 0 {
@@ -126,9 +126,9 @@ func (c *clip) viewing(id string) block {
 	for r, readings := range c.levels {
 		drawBuffer(ch, r, [...]float64{52, 30}[r], readings, nil)
 	}
-	ch.line("limit", c.signal.Milliseconds(), y, c.signal.Milliseconds(), ch.Height)
+	ch.line("limit", c.signal.Milliseconds(), y+24, c.signal.Milliseconds(), ch.Height)
 	b.Charts = []*chart{ch.timeAxis("Time")}
-	b.Legend = []key{oldContent, newContent, {"black", "black or Filler"}, {"held", "held or blanked"}, damaged, wrong, {"hole", "no sound was played"}, {"limit", "the dashed line is the switch point"}}
+	b.Legend = []key{oldContent, newContent, {"black", "black or Filler"}, {"held", "held or blanked"}, damaged, wrong, {"hole", "no sound was played"}, {"limit", "Signaled Switch Point"}}
 	return b
 }
 

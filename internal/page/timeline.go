@@ -45,7 +45,10 @@ func (r *Recorder) timeline(result *report.Result) block {
 	t.drawContent(r.now)
 	t.drawDisk(result.AsRun)
 	t.drawPath()
-	note := "A lane for each service that the box knew of: its multiplex, program number, and video and audio PIDs. Times are as sent; the viewer sees each a little later."
+	note := "Each service that the box knew of, by multiplex, program number, and video and audio PIDs, in transmission time."
+	if len(result.Switches) > maxMarks {
+		note += " Where switches crowd, the worst is marked."
+	}
 	if omitted > 0 {
 		note += fmt.Sprintf(" There is no room for %s more.", report.Plural(omitted, "service"))
 	}
