@@ -52,11 +52,13 @@ func BenchmarkRunHD(b *testing.B) {
 	}
 }
 
-// fullMultiplex builds a minute of seven channels that fill 256-QAM.
+// fullMultiplex returns a plant of seven channels that fill 256-QAM: ten seconds, twelve times over.
 func fullMultiplex(b *testing.B) string {
 	b.Helper()
 	channel := fmt.Sprintf("  - {media: %q}\n", noise(b, "720x480"))
-	return build(b, b.TempDir(), writeFile(b, "full.yaml", []byte("duration: 60s\nvideo.bitrate: 4.8M\nchannels:\n"+strings.Repeat(channel, 7))))
+	dir := build(b, b.TempDir(), writeFile(b, "full.yaml", []byte("duration: 10s\nvideo.bitrate: 4.8M\nchannels:\n"+strings.Repeat(channel, 7))))
+	tool(b, "sh", "-c", `for i in $(seq 12); do cat "$0"; done > "$0.long" && mv "$0.long" "$0"`, filepath.Join(dir, "rf30.ts"))
+	return dir
 }
 
 // BenchmarkRunUndecoded times --decode none beside FFmpeg copying the same program.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"strings"
 	"syscall"
 
@@ -25,6 +26,8 @@ const (
 func main() { os.Exit(run()) }
 
 func run() int {
+	// A box keeps little and throws away much. This is never touched, and only makes the collector wait longer.
+	defer runtime.KeepAlive(make([]byte, 8<<20))
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
 	context.AfterFunc(ctx, stop) // so that a second signal kills at once

@@ -39,7 +39,7 @@ func (f *file) read() (*ts.Packet, int64, error) {
 type Constant struct {
 	file
 	rate ts.Bitrate
-	// before is where the packets end that arrive before until.
+	// before is how many packets surely arrive before until.
 	until  clock.Ticks
 	before int64
 }
@@ -80,9 +80,9 @@ func OtherRate(f io.ReaderAt, rate ts.Bitrate) (ref Reference, other bool) {
 // Sift implements tuner.Sifter.
 func (c *Constant) Sift(wanted *ts.PIDSet, until clock.Ticks) {
 	if until != c.until {
-		c.until, c.before = until, (c.rate.Bytes(min(until, longest))/ts.PacketSize-1)*int64(c.reader.Stride())
+		c.until, c.before = until, c.rate.Bytes(min(until, longest))/ts.PacketSize-1
 	}
-	c.reader.Sift(wanted, c.before)
+	c.reader.Sift(wanted, c.before*int64(c.reader.Stride()))
 }
 
 // longest keeps a count of bytes in range.

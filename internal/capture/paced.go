@@ -56,7 +56,7 @@ type Paced struct {
 	ref Reference
 	err error // why the window cannot grow
 
-	window  []ts.Packet
+	window  []*ts.Packet
 	offsets []int64
 	// The packets window[next:end] are timed: those from start on share span.
 	start, next, end int
@@ -82,7 +82,7 @@ func (m *Paced) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {
 		at := m.span.From + m.span.Len()*clock.Ticks(m.next-m.start)/clock.Ticks(m.end-m.start)
 		if at >= from {
 			m.offset = m.offsets[m.next-1]
-			return &m.window[m.next-1], at, nil
+			return m.window[m.next-1], at, nil
 		}
 	}
 }
@@ -117,7 +117,7 @@ func (m *Paced) extend() bool {
 	}
 	count := clock.Ticks(m.end - m.start)
 	length := count * m.spacing
-	if step := stc.Sub(m.last); found && m.anchored && step > 0 && step <= m.ref.maxStep(&m.window[m.end-1]) {
+	if step := stc.Sub(m.last); found && m.anchored && step > 0 && step <= m.ref.maxStep(m.window[m.end-1]) {
 		length, m.spacing = step, step/count
 	}
 	m.span = clock.Span{From: m.span.To, To: m.span.To + length}
@@ -129,7 +129,7 @@ func (m *Paced) extend() bool {
 func (m *Paced) foresee(first clock.STC) {
 	start, end := m.start, m.end
 	m.start, m.last, m.anchored = end, first, true
-	if stc, found := m.search(); found && stc.Sub(first) > 0 && stc.Sub(first) <= m.ref.maxStep(&m.window[m.end-1]) {
+	if stc, found := m.search(); found && stc.Sub(first) > 0 && stc.Sub(first) <= m.ref.maxStep(m.window[m.end-1]) {
 		m.spacing = stc.Sub(first) / clock.Ticks(m.end-m.start)
 	}
 	m.start, m.end, m.anchored = start, end, false
@@ -138,8 +138,10 @@ func (m *Paced) foresee(first clock.STC) {
 // search moves end past the next packet with a reference, or as far as it may.
 func (m *Paced) search() (clock.STC, bool) {
 	for m.end-m.start < maxWindow && (m.end < len(m.window) || m.grow()) {
-		m.end++
-		if stc, ok := m.ref.read(&m.window[m.end-1]); ok && !m.stale(stc) {
+		if m.end++; m.window[m.end-1].PID() != m.ref.PID {
+			continue
+		}
+		if stc, ok := m.ref.read(m.window[m.end-1]); ok && !m.stale(stc) {
 			return stc, true
 		}
 	}
@@ -154,10 +156,14 @@ func (m *Paced) stale(stc clock.STC) bool {
 }
 
 func (m *Paced) grow() bool {
+	const run = 256
 	if m.err == nil {
+		if m.reader.Hold(m.offset); m.next < len(m.offsets) {
+			m.reader.Hold(m.offsets[m.next])
+		}
 		p, offset, err := m.read()
 		if m.err = err; err == nil {
-			m.window, m.offsets = append(m.window, *p), append(m.offsets, offset)
+			m.window, m.offsets = m.reader.Run(append(m.window, p), append(m.offsets, offset), run)
 		}
 	}
 	return m.err == nil
@@ -170,7 +176,7 @@ func (m *Paced) adopt() bool {
 		first := map[ts.PID]clock.STC{}
 		for i := m.start; i < m.end; i++ {
 			ref := Reference{m.window[i].PID(), stamps}
-			stc, ok := ref.read(&m.window[i])
+			stc, ok := ref.read(m.window[i])
 			if _, seen := first[ref.PID]; ok && !seen {
 				first[ref.PID] = stc
 			} else if ok && stc.Sub(first[ref.PID]) > clock.Second/2 {

@@ -25,6 +25,7 @@ type Probe struct {
 	Warnings   []string
 
 	head     []byte
+	found    []*ts.Packet // in head
 	rest     io.Reader
 	noTables error
 }
@@ -40,16 +41,22 @@ func NewProbe(name string, r io.Reader) (*Probe, error) {
 
 // Survey is NewProbe for a capture that need not have any programs.
 func Survey(name string, r io.Reader) (*Probe, error) {
-	head, err := io.ReadAll(io.LimitReader(r, probeSize))
-	if err != nil {
+	head := make([]byte, probeSize)
+	n, err := io.ReadFull(r, head)
+	if head = head[:n]; err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, err
 	}
 	p := &Probe{head: head, rest: r}
 	if len(head) == 0 {
 		return nil, fmt.Errorf("%s: the file is empty", name)
 	}
-	if _, _, err := ts.NewReader(bytes.NewReader(head)).Next(); err != nil {
+	reader := ts.NewReader(bytes.NewReader(head))
+	_, offset, err := reader.Next()
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	for p.found = make([]*ts.Packet, 0, len(head)/ts.PacketSize); err == nil; _, offset, err = reader.Next() {
+		p.found = append(p.found, (*ts.Packet)(head[offset:]))
 	}
 	var pmts []ts.PMT
 	pmts, p.noTables = p.readTables()
@@ -70,10 +77,8 @@ func (p *Probe) Head() io.Reader { return bytes.NewReader(p.head) }
 
 // packets yields the packets of the head that are not marked as errored.
 func (p *Probe) packets(yield func(int, *ts.Packet) bool) {
-	r := ts.NewReader(bytes.NewReader(p.head))
-	for i := 0; ; i++ {
-		packet, _, err := r.Next()
-		if err != nil || !packet.Errored() && !yield(i, packet) {
+	for i, packet := range p.found {
+		if !packet.Errored() && !yield(i, packet) {
 			return
 		}
 	}

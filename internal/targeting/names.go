@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"unicode/utf8"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
@@ -13,12 +14,12 @@ import (
 
 var (
 	// A name goes in flags, file names and tables, so it is kept plain.
-	plainName     = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]{0,39}$`)
+	plainName     = regexp.MustCompile(`^[\pL\pN][\pL\pN_.-]*$`)
 	attributeName = regexp.MustCompile(`^[\pL_][\pL\pN_]*$`)
 )
 
 func parseName(text string) (string, error) {
-	if !plainName.MatchString(text) {
+	if !plainName.MatchString(text) || utf8.RuneCountInString(text) > 40 {
 		return "", fmt.Errorf(`%s is not a name: use up to 40 letters, digits, ".", "-" and "_", beginning with a letter or digit`,
 			typed.Quote(text))
 	}

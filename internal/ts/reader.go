@@ -18,7 +18,6 @@ const (
 	maxPreamble = 1 << 20
 	timeCoded   = 192
 	maxStride   = 204
-	readSize    = 256 << 10
 )
 
 // strides are the spacings of packets in files: plain, after the four-byte
@@ -28,7 +27,7 @@ var strides = []int{PacketSize, timeCoded, maxStride}
 // A Reader finds the packets in a byte stream, which may begin or end in
 // mid-packet and may lose sync on the way.
 type Reader struct {
-	in         io.Reader
+	pieces     pieces
 	buf        []byte
 	pos        int   // of the next packet in buf
 	offset     int64 // of buf[0] in the input
@@ -38,7 +37,12 @@ type Reader struct {
 }
 
 // NewReader returns a Reader of the packets in r.
-func NewReader(r io.Reader) *Reader { return &Reader{in: r, buf: make([]byte, 0, readSize)} }
+func NewReader(r io.Reader) *Reader {
+	return &Reader{pieces: pieces{in: r, held: -1}}
+}
+
+// Hold keeps the packets from an offset on valid, until it is next called.
+func (r *Reader) Hold(offset int64) { r.pieces.held = offset }
 
 // Stride returns how many bytes each packet takes in the input, once one has been read.
 func (r *Reader) Stride() int { return r.stride }
@@ -47,7 +51,7 @@ func (r *Reader) Stride() int { return r.stride }
 func (r *Reader) SyncLosses() int { return r.syncLosses }
 
 // Next returns the next packet and its offset in the input, or io.EOF. The
-// packet is valid until the following call.
+// packet is valid until the following call, unless it is held.
 func (r *Reader) Next() (*Packet, int64, error) {
 	if r.stride == 0 && !r.hunt(maxPreamble) {
 		if r.err != nil && r.err != io.EOF { //nolint:errorlint // io.Reader returns io.EOF bare
@@ -72,6 +76,17 @@ func (r *Reader) Next() (*Packet, int64, error) {
 			return nil, 0, r.err
 		}
 	}
+}
+
+// Run appends more packets, as Next would return them, as long as they are in step
+// and have already been read in, up to a limit.
+func (r *Reader) Run(packets []*Packet, offsets []int64, limit int) ([]*Packet, []int64) {
+	buf, pos, stride := r.buf, r.pos, r.stride
+	for end := min(len(buf)-2*maxStride, pos+limit*stride); pos < end && buf[pos] == syncByte && buf[pos+stride] == syncByte; pos += stride {
+		packets, offsets = append(packets, (*Packet)(buf[pos:])), append(offsets, r.offset+int64(pos))
+	}
+	r.pos = pos
+	return packets, offsets
 }
 
 // Sift passes over packets that are not wanted, as long as they lie before an
@@ -144,12 +159,9 @@ func inTimeCode(b []byte, stride int) bool {
 func (r *Reader) peek(n int) []byte {
 	if len(r.buf)-r.pos < n && r.err == nil {
 		r.offset += int64(r.pos)
-		kept := copy(r.buf, r.buf[r.pos:])
-		got, err := io.ReadAtLeast(r.in, r.buf[kept:cap(r.buf)], n-kept)
-		if errors.Is(err, io.ErrUnexpectedEOF) {
-			err = io.EOF
-		}
-		r.buf, r.pos, r.err = r.buf[:kept+got], 0, err
+		left := r.buf[r.pos:]
+		r.buf, r.err = r.pieces.next(left, r.offset, n-len(left))
+		r.pos = 0
 	}
 	return r.buf[r.pos:]
 }
@@ -158,7 +170,7 @@ func (r *Reader) peek(n int) []byte {
 // offset, without reading what lies between. It does nothing unless the input
 // can seek.
 func (r *Reader) SkipToward(offset int64) error {
-	seeker, ok := r.in.(io.Seeker)
+	seeker, ok := r.pieces.in.(io.Seeker)
 	here := r.offset + int64(r.pos)
 	if !ok || r.stride == 0 || r.err != nil || offset-here < 2*readSize {
 		return nil
