@@ -52,6 +52,7 @@ func (s *Script) Run(ctx context.Context, households *roll.Roll, opts Options) (
 		}
 	}
 	ids := &census{seed: maphash.MakeSeed()}
+	defer ids.close()
 	t, err := sc.pass(ctx, reader, opts.Rows, ids)
 	if err == nil && t.households == 0 {
 		err = households.Empty()

@@ -6,6 +6,7 @@ import (
 	"hash/maphash"
 	"io"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"sync"
@@ -127,11 +128,28 @@ func (v *viewer) appendRow(b []byte, id string) []byte {
 // A census finds repeated IDs in eight bytes for each. Its buckets are small
 // enough to sort in the processor's cache, so its time grows with the roll's length.
 type census struct {
-	seed    maphash.Seed
-	buckets [1 << 10][]uint64
+	seed      maphash.Seed
+	buckets   [1 << 10][]uint64
+	count     int
+	gcPercent *int // what it was, if it has been changed
+}
+
+// largeCensus is how many IDs it takes for the collector's usual slack, as much again, to matter.
+const largeCensus = 1 << 21
+
+func (c *census) close() {
+	if c.gcPercent != nil {
+		debug.SetGCPercent(*c.gcPercent)
+	}
 }
 
 func (c *census) add(hashes []uint64) {
+	if len(hashes) == 0 {
+		return
+	}
+	if c.count += len(hashes); c.count > largeCensus && c.gcPercent == nil {
+		c.gcPercent = new(debug.SetGCPercent(10))
+	}
 	for _, h := range hashes {
 		c.buckets[h%uint64(len(c.buckets))] = append(c.buckets[h%uint64(len(c.buckets))], h)
 	}

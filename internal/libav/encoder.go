@@ -205,11 +205,15 @@ func (e *Encoder) send(f *astiav.Frame) error {
 
 // Free releases the encoder.
 func (e *Encoder) Free() {
+	// A small encoder's memory is better kept for the next than faulted in again.
+	const standardDefinition = 720 * 576
+	if e.ctx.Width()*e.ctx.Height() > standardDefinition || e.ctx.MediaType() == astiav.MediaTypeVideo && e.ctx.CodecID() != astiav.CodecIDMpeg2Video {
+		defer trimHeap()
+	}
 	e.ctx.Free()
 	e.frame.Free()
 	for _, f := range e.pool {
 		f.Free()
 	}
 	e.packet.Free()
-	trimHeap()
 }

@@ -60,9 +60,10 @@ func (p *Painter) Paint(planes []libav.Plane, frame int) {
 func (p *Painter) clear(c canvas) {
 	i := c.component
 	if p.backdrop[i] == nil {
-		for y := range c.Height {
-			for x := range c.Width {
-				p.backdrop[i] = append(p.backdrop[i], blend(p.colours.deep[i], p.colours.mid[i], 86*x/c.Width+170*y/c.Height))
+		p.backdrop[i] = make([]byte, c.Width*c.Height)
+		for x := range c.Width {
+			for y, across := 0, 86*x/c.Width; y < c.Height; y++ {
+				p.backdrop[i][y*c.Width+x] = blend(p.colours.deep[i], p.colours.mid[i], across+170*y/c.Height)
 			}
 		}
 	}
