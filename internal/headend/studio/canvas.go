@@ -115,7 +115,7 @@ func (c canvas) below(curve func(x float64) float64, paint colour, alpha float64
 // solid runs, so that painting it takes no decisions.
 type stencil []struct {
 	dots []dot
-	runs [][2]uint16
+	solids []uint16 // where each stripe begins
 }
 
 type dot struct{ x, cover uint16 }
@@ -129,8 +129,10 @@ func stencilOf(mask *image.Alpha) stencil {
 			for x+solid < len(covers) && covers[x+solid] == math.MaxUint8 {
 				solid++
 			}
-			if solid -= solid % stripe; solid > 0 {
-				row.runs = append(row.runs, [2]uint16{uint16(x), uint16(x + solid)})
+			if solid >= stripe { // the last stripe overlaps the one before
+				for from := 0; from < solid; from += stripe {
+					row.solids = append(row.solids, uint16(x+min(from, solid-stripe)))
+				}
 				x += solid - 1
 			} else if covers[x] != 0 {
 				row.dots = append(row.dots, dot{uint16(x), uint16(covers[x]) + 1})
@@ -141,15 +143,16 @@ func stencilOf(mask *image.Alpha) stencil {
 }
 
 // through paints through a stencil that is drawn in the plane's own samples.
-func (c canvas) through(s stencil, left, top float64, paint colour, alpha float64) {
-	x0, y0, level, opacity := int(left*c.sx), int(top*c.sy), paint[c.component], int(alpha*256)
+func (c canvas) through(s stencil, left, top float64, paint colour) {
+	x0, y0, level := int(left*c.sx), int(top*c.sy), paint[c.component]
 	for y := y0 + (y0+c.first)%c.step; y < y0+len(s); y += c.step {
-		row := c.Row(y)[x0:]
+		row := c.Pix[y*c.Stride+x0:]
 		for _, d := range s[y-y0].dots {
-			row[d.x] = blend(row[d.x], level, int(d.cover)*opacity>>8)
+			under := int(row[d.x])
+			row[d.x] = uint8(under + (int(level)-under)*int(d.cover)>>8)
 		}
-		for _, run := range s[y-y0].runs {
-			wash(row[run[0]:run[1]], level, opacity)
+		for _, x := range s[y-y0].solids {
+			binary.LittleEndian.PutUint64(row[x:], uint64(level)*0x0101010101010101)
 		}
 	}
 }

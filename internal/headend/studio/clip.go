@@ -10,7 +10,7 @@ import (
 
 // Revision changes whenever the same Clip would look or sound different, so
 // that cached pieces are made again.
-const Revision = 5
+const Revision = 6
 
 // A Clip is a programme or an ad.
 type Clip struct {

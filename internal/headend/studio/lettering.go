@@ -42,6 +42,6 @@ func typeset(ttf []byte, text string, size, maxWidth, sx, sy float64) (lettering
 }
 
 // write paints l with its middle at x, y.
-func (c canvas) write(l lettering, x, y float64, paint colour, alpha float64) {
-	c.through(l.stencils[min(c.component, 1)], x-l.width/2, y-l.height/2, paint, alpha)
+func (c canvas) write(l lettering, x, y float64, paint colour) {
+	c.through(l.stencils[min(c.component, 1)], x-l.width/2, y-l.height/2, paint)
 }

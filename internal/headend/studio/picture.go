@@ -34,7 +34,7 @@ func NewPainter(clip Clip, params codec.VideoParams) (*Painter, error) {
 		errs = append(errs, err)
 		return l
 	}
-	p.title, p.label = set(gobold.TTF, clip.Title, 0.17), set(gobold.TTF, clip.Label, 0.055)
+	p.title, p.label = set(gobold.TTF, clip.Title, 0.15), set(gobold.TTF, clip.Label, 0.055)
 	for d := range p.digits {
 		p.digits[d] = set(gomonobold.TTF, strconv.Itoa(d), 0.075)
 	}
@@ -75,12 +75,9 @@ func (p *Painter) clear(c canvas) {
 func (p *Painter) captions(c canvas, frame int) {
 	const titleY, labelY, stripY, margin = 0.42, 0.25, 0.875, 0.09
 	middle, right := p.width/2, p.width-margin
-	if c.component == 0 { // a shadow changes only brightness
-		c.write(p.title, middle+0.006, titleY+0.008, black, 0.45)
-	}
-	c.write(p.title, middle, titleY, white, 1)
+	c.write(p.title, middle, titleY, white)
 	c.box(middle-p.label.width/2-0.04, labelY-0.043, middle+p.label.width/2+0.04, labelY+0.043, 0.043, p.colours.accent, 1)
-	c.write(p.label, middle, labelY, p.colours.deep, 1)
+	c.write(p.label, middle, labelY, p.colours.deep)
 
 	c.box(margin-0.02, stripY-0.065, right+0.02, stripY+0.065, 0.065, black, 0.55)
 	if flashFrame(frame, flashCycle(p.params.Format)) < flashFrames {
@@ -92,7 +89,7 @@ func (p *Painter) captions(c canvas, frame int) {
 	const pitch = 0.046
 	left := right - 0.03 - pitch*float64(len(number))
 	for i, d := range number {
-		c.write(p.digits[d-'0'], left+pitch*(float64(i)+0.5), stripY, white, 1)
+		c.write(p.digits[d-'0'], left+pitch*(float64(i)+0.5), stripY, white)
 	}
 	from, to := margin+0.14, left-0.04
 	c.box(from, stripY-0.009, to, stripY+0.009, 0.009, white, 0.25)
@@ -103,7 +100,7 @@ func (p *Painter) captions(c canvas, frame int) {
 var motifs = []func(p *Painter, c canvas, t float64){waves, bubbles, bars, orbits}
 
 func waves(p *Painter, c canvas, t float64) {
-	c.disc(p.width*(0.8+0.06*math.Sin(t/2)), 0.22+0.04*math.Cos(t/2), 0.12, p.colours.accent, 0.35)
+	c.disc(p.width*(0.8+0.06*math.Sin(t/2)), 0.22+0.04*math.Cos(t/2), 0.08, p.colours.accent, 0.35)
 	for i, paint := range []colour{p.colours.bright, p.colours.deep} {
 		n := 2 * float64(i)
 		c.below(func(x float64) float64 {
