@@ -159,6 +159,7 @@ func TestTheAsRunLogCountsWhatWasPresented(t *testing.T) {
 		{"level0", "--set device.tune=900ms", "ad1", "lost or damaged", true},
 		{"level0", "--set device.tune=900ms --set impression=95%", "ad1", "lost or damaged", false},
 		{"level0", "--set device.tune=2.5s", "ad1", "lost or damaged", false},
+		{"level0", "--set device.trigger=4s", "ad1", "lost or damaged", false},
 		{"level1", "--set fault=lost-trigger", "default", "the switch to ad1 was missed", true},
 		{"viewer: [{at: 2.55s, channel: 2}]", "", "ad1", "the viewer changed channel", true},
 		{"viewer: [{at: 2.4s, channel: 2}]", "", "ad1", "the viewer changed channel", false},

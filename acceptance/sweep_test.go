@@ -259,6 +259,12 @@ func TestThresholdsAndBaselines(t *testing.T) {
 			t.Errorf("--max-failures %s gives %d", share, s.status)
 		}
 	}
+	if s := sweep(t, file, "--vary", "plant.loss=0%,100%", "--max-failures", "10%"); s.status != 1 || s.Summary.Failures != 0 || len(s.Boundaries) > 0 {
+		t.Errorf("a dead cable gives status %d and %+v", s.status, s.Summary)
+	}
+	if s := sweep(t, file, "--vary", "device.tune=900ms,0,500ms"); len(s.Boundaries) != 1 || math.Abs(s.Boundaries[0].Time-531) > 1 {
+		t.Errorf("values out of order give %+v", s.Boundaries)
+	}
 	rows := filepath.Join(t.TempDir(), "switches.csv")
 	r := run(t, file, "--csv", rows, "--set", "device.tune=700ms")
 	table := readCSV(t, rows)

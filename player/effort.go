@@ -25,17 +25,17 @@ const runOn = 500 * clock.Millisecond
 // attention is whether a Player is decoding.
 type attention struct {
 	Decoding
-	until clock.Ticks
+	asked, runsOn clock.Ticks // until when
 }
 
 func (a *attention) wants(now clock.Ticks) bool {
-	return a.Decoding == DecodeAll || a.Decoding == DecodeAttended && now < a.until
+	return a.Decoding == DecodeAll || a.Decoding == DecodeAttended && now < max(a.asked, a.runsOn)
 }
 
 // harm follows something that has gone wrong to its end, if it began under attention.
 func (a *attention) harm(from, to clock.Ticks) {
-	if from < a.until {
-		a.until = max(a.until, to+runOn)
+	if from < max(a.asked, a.runsOn) {
+		a.runsOn = max(a.runsOn, to+runOn)
 	}
 }
 

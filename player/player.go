@@ -78,8 +78,8 @@ func (p *Player) start() {
 }
 
 // Attend has a Player under DecodeAttended decode until an instant, and for as
-// long after it as any harm runs on.
-func (p *Player) Attend(until clock.Ticks) { p.attention.until = max(p.attention.until, until) }
+// long after it as any harm runs on. It replaces any earlier instant.
+func (p *Player) Attend(until clock.Ticks) { p.attention.asked = until }
 
 func (p *Player) tick() {
 	now := p.clock.Now()

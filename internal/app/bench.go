@@ -17,7 +17,6 @@ import (
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/internal/sweep"
-	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 	"github.com/stb-sim/stb-sim/player"
 )
@@ -88,7 +87,7 @@ func (b *bench) check(axis sweep.Axis) error {
 		case axis.Key == "seed":
 			err = errors.New("--vary seed: --trials N runs N seeds")
 		default:
-			err = fmt.Errorf("--vary: %w", typed.Unknown("setting", axis.Key, append(settingNames(), deviceKey, householdKey)))
+			err = fmt.Errorf("--vary: %w", unknownSetting(axis.Key, deviceKey, householdKey))
 		}
 		if err != nil {
 			return err

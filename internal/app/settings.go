@@ -61,13 +61,22 @@ func parseSettings(flags []string, cfg *box.Config) (overrides []scenario.Overri
 		case slices.Contains(scenario.SettingNames(), name):
 			overrides = append(overrides, scenario.Override{Name: name, Value: value})
 		default:
-			err = at.Errorf("%w", typed.Unknown("setting", name, settingNames()))
+			err = at.Errorf("%w", unknownSetting(name))
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
 	return overrides, nil
+}
+
+// unknownSetting also knows a setting that lacks its prefix.
+func unknownSetting(name string, more ...string) error {
+	names := append(settingNames(), more...)
+	if i := slices.IndexFunc(names, func(full string) bool { return strings.HasSuffix(full, "."+name) }); i >= 0 {
+		return fmt.Errorf("unknown setting %s; did you mean %q?", typed.Quote(name), names[i])
+	}
+	return typed.Unknown("setting", name, names)
 }
 
 func settingNames() []string {

@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -84,7 +85,7 @@ func (o SweepOptions) plan() (p sweep.Plan, err error) {
 		p.Axes = append(p.Axes, axis)
 	}
 	if p.Share, err = typed.Chance(o.Share); err != nil || p.Share == 0 {
-		return p, fmt.Errorf("--share %s: give a share above 0%%, such as 99%%", typed.Quote(o.Share))
+		return p, fmt.Errorf("--share: %w", cmp.Or(err, errors.New("give a share above 0%, such as 99%")))
 	}
 	if o.Fleet != "" {
 		if p.Fleet, err = sweep.ParseFleet(o.Fleet); err != nil {

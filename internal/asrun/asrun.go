@@ -13,6 +13,7 @@ import (
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/player"
+	"github.com/stb-sim/stb-sim/tuner"
 )
 
 const (
@@ -50,7 +51,26 @@ type Recorder struct {
 	Least     decision.Share
 	Log       *event.Log
 
-	open []*spot
+	open  []*spot
+	locks []lock // the latest; a picture may be shown after the tuner has left its multiplex
+}
+
+type lock struct {
+	at clock.Ticks
+	rf tuner.RF
+}
+
+// carries reports whether a unit is a spot's own. Two multiplexes may use the same PID.
+func (r *Recorder) carries(s *spot, register demux.Register, from demux.Stream, arrived clock.Ticks) bool {
+	if s.gauge() != register || from != s.to.Streams[register] {
+		return false
+	}
+	for _, l := range slices.Backward(r.locks) {
+		if l.at <= arrived {
+			return s.length > 0 || l.rf == s.to.RF
+		}
+	}
+	return true
 }
 
 // A spot is an Entry that is not yet complete.
@@ -84,6 +104,9 @@ func (s *spot) gauge() demux.Register {
 // View implements [event.View].
 func (r *Recorder) View(now clock.Ticks, e event.Event) {
 	switch e := e.(type) {
+	case tuner.Locked:
+		const enough = 8
+		r.locks = append(r.locks[max(len(r.locks)-enough, 0):], lock{now, e.RF})
 	case engine.Decided:
 		r.begin(e)
 	case engine.Missed:
@@ -102,14 +125,14 @@ func (r *Recorder) View(now clock.Ticks, e event.Event) {
 	case player.Presented:
 		for _, s := range r.open {
 			due := e.Due + stampSlack
-			if s.gauge() == demux.Video && e.Stream == s.to.Streams[demux.Video] && !e.Damaged && s.span().Contains(due) && due < s.cutShort {
+			if r.carries(s, demux.Video, e.Stream, e.Arrived) && !e.Damaged && s.span().Contains(due) && due < s.cutShort {
 				s.Viewed += e.Lasts
 			}
 		}
 		r.closeBefore(e.Due + stampSlack)
 	case player.Played:
 		for _, s := range r.open {
-			if s.gauge() == demux.Audio && e.Stream == s.to.Streams[demux.Audio] {
+			if r.carries(s, demux.Audio, e.Stream, e.Arrived) {
 				s.Viewed += max(s.span().Intersect(e.Span).Len(), 0)
 			}
 		}

@@ -56,18 +56,34 @@ func (b *Box) wire(src *source.Source, cfg Config) {
 	d.OnCue(b.engine.ReadCue)
 	d.OnSplice(b.engine.ReadSplice)
 	if cfg.Decoding == player.DecodeAttended {
-		b.log.Attach(b.attend)
+		b.log.Attach(attention(b.player))
 	}
 }
 
-// attend has the player decode from when the box hears of a switch point until the new content has settled.
-func (b *Box) attend(now clock.Ticks, e event.Event) {
-	switch e := e.(type) {
-	case engine.Triggered:
-		b.player.Attend(max(now, e.Point.Streams[demux.Video].Filler.To) + aftermath)
-	case engine.Realigned:
-		b.player.Attend(e.Was + e.By + aftermath)
-	case engine.Connected:
-		b.player.Attend(now + aftermath)
+// attention returns a view that has a player decode from when the box hears of a
+// switch point until the new content has settled.
+func attention(p *player.Player) event.View {
+	var (
+		until  clock.Ticks
+		moving [2]bool
+	)
+	return func(now clock.Ticks, e event.Event) {
+		switch e := e.(type) {
+		case engine.Triggered:
+			until = max(until, max(now, e.Point.Streams[demux.Video].Filler.To)+aftermath)
+		case engine.Realigned:
+			until = max(until, e.Was+e.By+aftermath)
+		case engine.Switching:
+			moving = e.Moves
+		case engine.Connected:
+			until, moving[e.Register] = max(until, now+aftermath), false
+		case engine.ChannelChanged:
+			moving = [2]bool{}
+		default:
+			return
+		}
+		if p.Attend(until); moving != [2]bool{} {
+			p.Attend(clock.Never)
+		}
 	}
 }

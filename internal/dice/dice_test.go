@@ -54,10 +54,10 @@ func TestDrawsHaveTheirDistributions(t *testing.T) {
 func TestMeasurementsAreReadAsUsersSaveThem(t *testing.T) {
 	for text, column := range map[string]string{
 		"300\n120.5\n200\n": "",
-		"\uFEFFLock time (s)\r\n0,3\r\n0,1205\r\n\r\n0,2\r\n":     "",
-		"300ms\n0.2 s\n120.5ms":                                   "",
-		"Bench 4\nbox;Tune (ms);key\na;300;1\nb;120,5;2\nc;200;3": "",
-		"box,lock_us\na,300000\nb,\nc,120500\nd,200000\n":         "#Lock us",
+		"\uFEFFLock time (s)\r\n0,3\r\n0,1205\r\n\r\n0,2\r\n":                    "",
+		"300ms\n0.2 s\n120.5ms":                                                  "",
+		"Bench 4\nbox;Tune (ms);key\na;300;1\nb;120,5;2\nc;200;3\nTotal;620,5;6": "",
+		"box,lock_us\na,300000\nb,\nc,120500\nd,200000\n":                        "#Lock us",
 	} {
 		path := filepath.Join(t.TempDir(), "bench.csv")
 		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {

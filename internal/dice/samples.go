@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -20,8 +21,15 @@ const maxSamples = 1_000_000
 var units = map[string]clock.Ticks{
 	"ms": clock.Millisecond, "msec": clock.Millisecond, "milliseconds": clock.Millisecond,
 	"s": clock.Second, "sec": clock.Second, "secs": clock.Second, "seconds": clock.Second,
+	"msecs": clock.Millisecond, "millis": clock.Millisecond, "usec": clock.Microsecond, "usecs": clock.Microsecond, "micros": clock.Microsecond,
 	"us": clock.Microsecond, "µs": clock.Microsecond, "μs": clock.Microsecond, "microseconds": clock.Microsecond,
 }
+
+// summary marks a row that a spreadsheet adds below the measurements.
+var summary = regexp.MustCompile(`(?i)^((grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|st(d ?)?dev):?$`)
+
+// otherUnit is the end of a title whose numbers must not be taken for milliseconds.
+var otherUnit = regexp.MustCompile(`_(ns|nsecs?|nanos(econds)?|ticks|frames|mins?|minutes)$`)
 
 // readSamples reads the column that the user names or, if that is empty, the
 // one that is called after the stage, or the file's only one.
@@ -41,6 +49,9 @@ func readSamples(path, column, stage string, least, most clock.Ticks) (Spread, e
 			return s, err
 		}
 		for _, row := range batch.Rows {
+			if slices.ContainsFunc(row.Cells, summary.MatchString) {
+				continue
+			}
 			t, known, err := sample(file, row)
 			switch {
 			case err != nil:
@@ -72,7 +83,9 @@ func sample(file *sheet.Sheet, row sheet.Row) (t clock.Ticks, known bool, err er
 	}
 	title := file.Columns[file.Key]
 	unit, named := units[title[strings.LastIndex(title, "_")+1:]]
-	if !named {
+	if otherUnit.MatchString(title) {
+		return 0, false, file.Errorf(row, file.Key, "give the times in s, ms or us")
+	} else if !named {
 		unit = clock.Millisecond
 	}
 	number, known, err := file.Number(row, file.Key)

@@ -30,7 +30,7 @@ func (r *Result) WriteJUnit(w io.Writer, source string) error {
 		suite.Cases = append(suite.Cases, c)
 	}
 	if r.mismatch != "" {
-		suite.Cases = append(suite.Cases, junit.Case{Class: source, Name: "baseline", Failure: &junit.Note{Message: r.mismatch}})
+		suite.Cases = append(suite.Cases, junit.Case{Class: source, Name: "switches", Failure: &junit.Note{Message: r.mismatch}})
 	}
 	if len(suite.Cases) == 0 {
 		suite.Cases = append(suite.Cases, junit.Case{Class: source, Name: "switches", Skipped: &junit.Note{Message: "the box made no switch"}})

@@ -62,10 +62,13 @@ func (v Verdict) Failed() bool { return v.WorseThan(Masked) }
 // Any reports whether a threshold is set.
 func (l Limits) Any() bool { return l.MaxLatency != nil || l.MinMargin != nil }
 
-// Passed says how some figures pass the thresholds. A switch that was missed passes both.
+// Passed says how some figures pass the thresholds. A switch that was missed passes both, and so does a run with none.
 func (l Limits) Passed(f Figures) (breaches []string) {
 	if f.Verdict == Missed && l.Any() {
-		breaches = append(breaches, "a switch was missed, so it has no latency or margin")
+		breaches = append(breaches, "a switch was missed, so it meets no threshold")
+	}
+	if f.Verdict == NoSwitch && l.Any() {
+		breaches = append(breaches, "the box made no switch, so it meets no threshold")
 	}
 	if l.MaxLatency != nil && f.Latency != nil && *f.Latency > l.MaxLatency.Milliseconds() {
 		breaches = append(breaches, fmt.Sprintf("the latency of %g ms is above --max-latency %v", *f.Latency, *l.MaxLatency))
@@ -161,8 +164,13 @@ func (r *Result) Hold(l Limits, baseline *Baseline) {
 			r.Breaches = append(r.Breaches, fmt.Sprintf("Switch %d: %s.", i+1, breach))
 		}
 	}
-	if baseline != nil && len(baseline.Switches) != len(r.Switches) {
+	switch {
+	case baseline != nil && len(baseline.Switches) != len(r.Switches):
 		r.mismatch = fmt.Sprintf("The run has %s, and the baseline %d.", Plural(len(r.Switches), "switch"), len(baseline.Switches))
-		r.Breaches = append(r.Breaches, r.mismatch)
+	case l.Any() && len(r.Switches) == 0:
+		r.mismatch = "The box made no switch, so it meets no threshold."
+	default:
+		return
 	}
+	r.Breaches = append(r.Breaches, r.mismatch)
 }

@@ -39,7 +39,7 @@ type Result struct {
 	Breaches []string `json:"breaches"`
 	Warnings []string `json:"warnings"`
 
-	mismatch string // in the number of switches, against the baseline
+	mismatch string // the breach, if any, that is in the number of switches
 }
 
 // A Switch is one move of the box, out or back.

@@ -93,7 +93,9 @@ func timeOf(text string) (clock.Ticks, bool) {
 
 func steps(first, rest string, most int) (values []string, _ error) {
 	last, stride, ok := strings.Cut(rest, ":")
-	if !ok {
+	if strings.Trim(first+last, " 0123456789") == "" && !ok {
+		stride = "1"
+	} else if !ok {
 		return nil, fmt.Errorf("the range needs a step, as in %s..%s:STEP", first, last)
 	}
 	from, unit, err1 := amount(first)
@@ -130,18 +132,23 @@ func formatTime(t clock.Ticks) string {
 	return strconv.FormatFloat(t.Milliseconds(), 'f', -1, 64) + "ms"
 }
 
-// ordered reports whether the axis is of numbers that only rise or only fall.
-func (a Axis) ordered() bool {
-	var direction int
-	for i := 1; i < len(a.Values); i++ {
-		x, unit, err1 := amount(a.Values[i-1])
-		y, other, err2 := amount(a.Values[i])
-		if cmp.Or(err1, err2) != nil || unit != other && x.Sign()*y.Sign() != 0 || direction*y.Cmp(x) < 0 {
-			return false
+// ascending returns the indexes of the axis's values from least to greatest, or nil unless they are several numbers of one kind.
+func (a Axis) ascending() (order []int) {
+	numbers, units := make([]*big.Rat, len(a.Values)), map[string]bool{}
+	for i, value := range a.Values {
+		number, unit, err := amount(value)
+		if err != nil {
+			return nil
 		}
-		direction = y.Cmp(x)
+		if numbers[i], order = number, append(order, i); number.Sign() != 0 {
+			units[unit] = true
+		}
 	}
-	return len(a.Values) > 1
+	if len(order) < 2 || len(units) > 1 {
+		return nil
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return numbers[i].Cmp(numbers[j]) })
+	return order
 }
 
 // A Member is one kind of box in a fleet.

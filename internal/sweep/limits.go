@@ -41,8 +41,9 @@ func (r *Result) Hold(l Limits) {
 	if count > maxBreaches {
 		r.Breaches = append(r.Breaches, fmt.Sprintf("So it is in %s more.", report.Plural(count-maxBreaches, "run")))
 	}
-	if l.MaxFailures != nil && !r.Summary.Clean(1-*l.MaxFailures) {
-		r.overall = append(r.overall, fmt.Sprintf("%s of the runs failed, which is above --max-failures %g%%.", Percent(r.Summary.FailureRate), round(100**l.MaxFailures, 9)))
+	if all := (Point{Runs: r.Summary.Runs, Failures: r.Summary.Failures + r.Summary.Idle}); l.MaxFailures != nil && !all.Clean(1-*l.MaxFailures) {
+		r.overall = append(r.overall, fmt.Sprintf("%s of the runs failed or made no switch, which is above --max-failures %g%%.",
+			Percent(float64(all.Failures)/float64(all.Runs)), round(100**l.MaxFailures, 9)))
 	}
 	if l.Baseline != nil && matched == 0 && len(r.Runs) > 0 {
 		r.overall = append(r.overall, "No run has the settings and seed of one in the baseline, so nothing could be compared.")

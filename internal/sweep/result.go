@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -85,7 +86,9 @@ type Point struct {
 	Settings map[string]string `json:"settings"`
 	Runs     int               `json:"runs"`
 	Failures int               `json:"failures"` // runs with an artifact or a missed switch
-	// FailureRate has a 95% Interval, by Wilson's score.
+	// Idle runs made no switch, and so are neither clean nor failures.
+	Idle int `json:"no_switch"`
+	// FailureRate is among the others. It has a 95% Interval, by Wilson's score.
 	FailureRate  float64        `json:"failure_rate"`
 	Interval     [2]float64     `json:"failure_interval"`
 	Verdict      report.Verdict `json:"verdict"` // the worst
@@ -147,22 +150,26 @@ func summarise(settings map[string]string, runs []*Run) Point {
 	for _, r := range runs {
 		if r.Verdict.Failed() {
 			p.Failures++
+		} else if r.Verdict == report.NoSwitch {
+			p.Idle++
 		}
 		if worst == nil || r.Verdict.WorseThan(worst.Verdict) || r.Verdict == worst.Verdict && r.Margin != nil && worst.Margin != nil && *r.Margin < *worst.Margin {
 			worst, p.Verdict, p.Replay = r, r.Verdict, r.Replay
 		}
 	}
-	p.FailureRate, p.Interval = round(float64(p.Failures)/float64(max(p.Runs, 1)), 6), wilson(p.Failures, p.Runs)
+	p.FailureRate, p.Interval = round(float64(p.Failures)/float64(max(p.judged(), 1)), 6), wilson(p.Failures, p.judged())
 	p.Latency = percentiles(figures(runs, func(r *Run) *float64 { return r.Latency }))
 	p.FirstPicture = percentiles(figures(runs, func(r *Run) *float64 { return r.FirstPicture }))
 	p.Margin = percentiles(figures(runs, margin))
 	return p
 }
 
-// Clean reports whether at least a share of the point's runs were.
+func (p Point) judged() int { return p.Runs - p.Idle }
+
+// Clean reports whether at least a share of the point's runs that made a switch were.
 func (p Point) Clean(share float64) bool {
 	const rounding = 1e-9
-	return float64(p.Runs-p.Failures) >= share*float64(p.Runs)-rounding
+	return float64(p.judged()-p.Failures) >= share*float64(p.judged())-rounding
 }
 
 // result sums up those of some runs that were made, which are in order of point.
@@ -181,8 +188,9 @@ func (s *sweeper) result(runs []*Run, complete bool) *Result {
 		}
 		r.Points = append(r.Points, summarise(r.Runs[from].Settings, r.Runs[from:to]))
 	}
-	if r.Summary = summarise(map[string]string{}, r.Runs); len(r.Runs) > 0 && r.Summary.Verdict == report.NoSwitch {
-		r.Warnings = append(r.Warnings, "no run made a switch; --household, --pick or --ad gives the box an ad to go to")
+	if r.Summary = summarise(map[string]string{}, r.Runs); r.Summary.Idle > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("in %s the box made no switch, because it had no ad to go to or never heard of the break; "+
+			"those are neither clean nor failed", report.Plural(r.Summary.Idle, "run")))
 	}
 	return r
 }

@@ -40,12 +40,12 @@ func (s *sweeper) try(ctx context.Context, settings []Setting) (Point, error) {
 	return summarise(byKey(settings), runs), nil
 }
 
-// along returns the axis to look for boundaries on: the last that is in order,
+// along returns the axis to look for boundaries on: the last that is of numbers,
 // and if possible one that needs nothing built again. It returns -1 for none.
 func (s *sweeper) along() int {
 	best := -1
 	for i, a := range s.Axes {
-		if a.ordered() && (best < 0 || !s.bench.Rebuilds(a.Key) || s.bench.Rebuilds(s.Axes[best].Key)) {
+		if a.ascending() != nil && (best < 0 || !s.bench.Rebuilds(a.Key) || s.bench.Rebuilds(s.Axes[best].Key)) {
 			best = i
 		}
 	}
@@ -62,13 +62,17 @@ func (s *sweeper) boundaries(ctx context.Context, points []Point) (found []Bound
 	for _, a := range s.Axes[axis+1:] {
 		stride *= len(a.Values)
 	}
-	key, count := s.Axes[axis].Key, len(s.Axes[axis].Values)
+	key, order := s.Axes[axis].Key, s.Axes[axis].ascending()
+	above := make([]int, len(order)) // how far it is from each value to the next greater
+	for i := 1; i < len(order); i++ {
+		above[order[i-1]] = (order[i] - order[i-1]) * stride
+	}
 	most := map[bool]int{false: maxNarrowed, true: maxRebuilt}[s.bench.Rebuilds(key)]
 	for i, clean := range points {
-		if i/stride%count == count-1 || clean.Clean(s.Share) == points[i+stride].Clean(s.Share) {
+		broken, settings := points[i+above[i/stride%len(order)]], s.settings(i)
+		if clean.Clean(s.Share) == broken.Clean(s.Share) || clean.judged() == 0 || broken.judged() == 0 {
 			continue
 		}
-		broken, settings := points[i+stride], s.settings(i)
 		if broken.Clean(s.Share) {
 			clean, broken = broken, clean
 		}
@@ -97,7 +101,7 @@ func (s *sweeper) resolution(key string) clock.Ticks {
 func (s *sweeper) narrow(ctx context.Context, b *Boundary, settings []Setting, axis int, search bool) error {
 	clean, isTime := timeOf(b.Clean)
 	broken, alsoTime := timeOf(b.Broken)
-	if !isTime || !alsoTime {
+	if !isTime && !alsoTime { // 0 may have no unit
 		return nil
 	}
 	defer func() { b.CleanTime, b.BrokenTime = new(clean.Milliseconds()), new(broken.Milliseconds()) }()
@@ -109,7 +113,7 @@ func (s *sweeper) narrow(ctx context.Context, b *Boundary, settings []Setting, a
 		switch {
 		case err != nil:
 			return err
-		case p.Clean(s.Share):
+		case p.judged() > 0 && p.Clean(s.Share):
 			clean, b.Clean = middle, settings[axis].Value
 		default:
 			broken, b.Broken, b.Replay = middle, settings[axis].Value, p.Replay
@@ -178,7 +182,7 @@ func (s *sweeper) shortest(ctx context.Context) (*Result, error) {
 		return result, failure
 	}
 	if p, found := tried[long]; found {
-		*answer = Shortest{s.Shortest, formatTime(long), new(long.Milliseconds()), round(1-p.FailureRate, 6), wilson(p.Runs-p.Failures, p.Runs), ""}
+		*answer = Shortest{s.Shortest, formatTime(long), new(long.Milliseconds()), round(1-p.FailureRate, 6), wilson(p.judged()-p.Failures, p.judged()), ""}
 		if long == w.least {
 			answer.Limit = "it is the least that the head-end makes"
 		}

@@ -16,6 +16,7 @@ func TestAxes(t *testing.T) {
 		"ppm=-30ppm..30ppm:30ppm":            "-30ppm 0ppm 30ppm",
 		"t=normal(1ms,2ms),../bench.csv":     "normal(1ms,2ms) ../bench.csv",
 		"device.levels=[0,1],0":              "0,1 0",
+		"n=1..3":                             "1 2 3",
 		"t":                                  "write KEY=",
 		"t=1ms..3ms":                         "the range needs a step",
 		"t=1ms..3ms:0ms":                     "the step cannot be 0",
@@ -47,7 +48,7 @@ func FuzzAxis(f *testing.F) {
 	f.Add("device.tune=1ms..9ms:2ms,[a,b],normal(1s,2s)")
 	f.Add("fast=3,slow:1%")
 	f.Fuzz(func(t *testing.T, flag string) {
-		if a, err := ParseAxis(flag); err == nil && (len(a.Values) == 0 || a.ordered() && len(a.Values) < 2) {
+		if a, err := ParseAxis(flag); err == nil && (len(a.Values) == 0 || a.ascending() != nil && len(a.ascending()) != len(a.Values)) {
 			t.Fatalf("%+v", a)
 		}
 		if fleet, err := ParseFleet(flag); err == nil && (Plan{Fleet: fleet}).trial(nil, 0).Device == "" {

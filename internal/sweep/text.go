@@ -30,7 +30,10 @@ func Percent(share float64) string {
 func (r *Result) Headline() string {
 	s := r.Summary
 	text := fmt.Sprintf("%d of %s failed", s.Failures, report.Plural(s.Runs, "run"))
-	if len(r.Points) == 1 && s.Runs > 1 {
+	if s.Idle > 0 {
+		text += fmt.Sprintf(", and %d made no switch", s.Idle)
+	}
+	if len(r.Points) == 1 && s.judged() > 1 {
 		text += fmt.Sprintf(": %s, or %s to %s with 95%% confidence", Percent(s.FailureRate), Percent(s.Interval[0]), Percent(s.Interval[1]))
 	}
 	if !r.Complete {
@@ -169,6 +172,8 @@ func (r *Result) WriteJUnit(w io.Writer, source string) error {
 		}
 		if len(faults) > 0 {
 			c.Failure = &junit.Note{Message: faults[0], Detail: strings.Join(faults, "\n")}
+		} else if run.Verdict == report.NoSwitch {
+			c.Skipped = &junit.Note{Message: "the box made no switch"}
 		}
 		suite.Cases = append(suite.Cases, c)
 	}

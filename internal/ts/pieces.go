@@ -30,7 +30,8 @@ func (s *pieces) next(left []byte, offset int64, least int) ([]byte, error) {
 	if s.held >= 0 && s.held < offset {
 		s.retired = append(s.retired, piece{s.current, offset})
 		if s.current = nil; s.retired[0].end <= s.held {
-			s.current, s.retired = s.retired[0].buf, slices.Delete(s.retired, 0, 1)
+			s.current = s.retired[0].buf
+			s.retired = slices.Delete(s.retired, 0, 1)
 		}
 	}
 	if s.current == nil {
