@@ -86,6 +86,13 @@ func (v *videoDecoder) suits(now clock.Ticks) effort {
 	return decoding
 }
 
+// attend deals with the latest picture, with the effort that now suits it.
+func (v *videoDecoder) attend(p *picture, now clock.Ticks) {
+	if v.work(p, v.suits(now)); v.effort == decoding {
+		v.judged = p.serial
+	}
+}
+
 // work deals with the latest picture or, with nil, with the end of the stream.
 func (v *videoDecoder) work(p *picture, want effort) {
 	todo := []*picture{p}

@@ -95,6 +95,9 @@ func (v *videoDecoder) reloading(u *unit) bool {
 func (v *videoDecoder) idle() bool { return len(v.buffer) == 0 && len(v.ready) == 0 }
 
 func (v *videoDecoder) advance(now clock.Ticks) {
+	if n := len(v.recent); n > 0 && v.effort == skimming && v.attention.wants(now) {
+		v.attend(v.recent[n-1], now) // before a picture that was only skimmed is shown
+	}
 	for {
 		for len(v.buffer) > 0 && (len(v.ready) < decodeAhead || len(v.ready) < maxReady && v.holdsNext()) {
 			v.decode(v.buffer[0], now)
@@ -135,9 +138,7 @@ func (v *videoDecoder) decode(u *unit, now clock.Ticks) {
 	v.damage.assess(p)
 	v.note(p)
 	v.inDecoder = append(v.inDecoder[max(len(v.inDecoder)-maxInDecoder, 0):], p)
-	if v.work(p, v.suits(now)); v.effort == decoding {
-		v.judged = p.serial
-	}
+	v.attend(p, now)
 	// The next sequence may have another size, and libav would then drop the
 	// picture that it holds.
 	if u.EndsSequence {
