@@ -212,7 +212,7 @@ func TestHTMLMarksSignalsAndTheDiskWhereTheWireHasThem(t *testing.T) {
 			triggers, heard[string(section)] = append(triggers, w.time(n)), true
 		}
 	}
-	timeline, want := page.one("#multiplexes"), append(cues, triggers...)
+	timeline, want := page.one("#multiplexes"), slices.Concat(cues, triggers)
 	marks := timeline.bars("trigger")
 	if want = slices.CompactFunc(want, func(a, b float64) bool { return math.Abs(a-b) < 0.001 }); len(marks) != len(want) || len(triggers) != 3 { // those share a mark
 		t.Fatalf("the marks are at %v, and the packets at %v", marks, want)

@@ -1,6 +1,7 @@
 package player
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -88,9 +89,25 @@ func (v *videoDecoder) suits(now clock.Ticks) effort {
 
 // attend deals with the latest picture, with the effort that now suits it.
 func (v *videoDecoder) attend(p *picture, now clock.Ticks) {
-	if v.work(p, v.suits(now)); v.effort == decoding {
+	want := v.suits(now)
+	if v.effort == skimming && want != skimming {
+		v.recall()
+	}
+	if v.work(p, want); v.effort == decoding {
 		v.judged = p.serial
 	}
+}
+
+// recall has the skimmed pictures that are not yet on the screen wait for libav after all.
+func (v *videoDecoder) recall() {
+	v.ready = slices.DeleteFunc(v.ready, func(p *picture) bool {
+		skimmed := !p.frame.decoded && p.serial >= v.recent[0].serial
+		if skimmed {
+			p.frame, v.inDecoder = nil, append(v.inDecoder, p)
+		}
+		return skimmed
+	})
+	slices.SortFunc(v.inDecoder, func(a, b *picture) int { return cmp.Compare(a.serial, b.serial) })
 }
 
 // work deals with the latest picture or, with nil, with the end of the stream.
@@ -165,21 +182,11 @@ func (v *videoDecoder) blame(p *picture) {
 	}
 }
 
-// revise takes the frame of a picture that has been had once. If that was only
-// skimmed, its damage still spreads, and it may not yet have been shown.
+// revise takes the frame of a picture that has been had once. If that was only skimmed, its damage still spreads.
 func (v *videoDecoder) revise(serial int64, f *frame) {
+	defer f.free()
 	i := slices.IndexFunc(v.recent, func(p *picture) bool { return p.serial == serial })
-	if i < 0 || v.recent[i].frame == nil || v.recent[i].frame.decoded || !v.unjudged(v.recent[i]) {
-		f.free()
-		return
-	}
-	p := v.recent[i]
-	if f.damaged {
-		v.blame(p)
-	}
-	if slices.Contains(v.ready, p) {
-		v.frame(p, f)
-	} else {
-		f.free()
+	if i >= 0 && f.damaged && v.recent[i].frame != nil && !v.recent[i].frame.decoded && v.unjudged(v.recent[i]) {
+		v.blame(v.recent[i])
 	}
 }

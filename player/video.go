@@ -185,17 +185,13 @@ func (v *videoDecoder) collect(serial int64, f *frame) {
 	if f.damaged {
 		v.blame(p)
 	}
-	v.frame(p, f)
+	if p.frame = f; f.decoded && v.damage.entry != nil && v.damage.entry.Interlaced {
+		f.interlace(p.BottomFirst)
+	}
 	for i = len(v.ready); i > 0 && p.before(v.ready[i-1]); {
 		i--
 	}
 	v.ready = slices.Insert(v.ready, i, p)
-}
-
-func (v *videoDecoder) frame(p *picture, f *frame) {
-	if p.frame = f; f.decoded && v.damage.entry != nil && v.damage.entry.Interlaced {
-		f.interlace(p.BottomFirst)
-	}
 }
 
 // leads reports whether p is a leading picture of the open GOP that begins at

@@ -114,7 +114,7 @@ func (c canvas) below(curve func(x float64) float64, paint colour, alpha float64
 // A stencil is a mask, row by row. A row keeps its soft edges apart from its
 // solid runs, so that painting it takes no decisions.
 type stencil []struct {
-	dots []dot
+	dots   []dot
 	solids []uint16 // where each stripe begins
 }
 
