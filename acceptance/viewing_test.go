@@ -42,7 +42,7 @@ func TestWhatTheViewerGotMatchesFFmpeg(t *testing.T) {
 	}
 
 	// The way back loses the programme's pictures that were never shown.
-	if unseen := slices.DeleteFunc(house, func(p frame) bool { return p.pts <= ad[len(ad)-1].pts || slices.Contains(r.frames(), p) }); r.Switches[1].Lost != len(unseen) {
+	if unseen := slices.DeleteFunc(slices.Clone(house), func(p frame) bool { return p.pts <= ad[len(ad)-1].pts || slices.Contains(r.frames(), p) }); r.Switches[1].Lost != len(unseen) {
 		t.Errorf("%d pictures were lost, and %d not shown", r.Switches[1].Lost, len(unseen))
 	}
 

@@ -55,13 +55,15 @@ const (
 const (
 	// hurryFrom is the least height at which threads pay for themselves.
 	hurryFrom = 720
+	// Shorter GOPs are taken together, so that the recent pictures include all that are still to be shown.
+	minRecent = 12
 	// maxRecent is more pictures than two GOPs have.
 	maxRecent = 1200
 )
 
 // note keeps p among the recent pictures, which begin at a random access point.
 func (v *videoDecoder) note(p *picture) {
-	if p.RandomAccess {
+	if p.RandomAccess && len(v.recent)-v.lastEntry >= minRecent {
 		v.recent = slices.Delete(v.recent, 0, v.lastEntry)
 		v.lastEntry = len(v.recent)
 	}
