@@ -176,6 +176,3 @@ func (b *Book) bar(e *entry, now Time) (Cause, string) {
 	}
 	return Chosen, ""
 }
-
-// Campaign returns the name of a candidate's campaign: its own, if it has no other.
-func (l *Lineup) Campaign(candidate int) string { return l.entries[candidate].terms.Name }

@@ -45,7 +45,3 @@ func (t *Thumbnailer) Shrink(r Reference) (*image.RGBA, error) {
 
 // Close releases the Thumbnailer.
 func (t *Thumbnailer) Close() { t.filter.Free() }
-
-// Copy is Keep for a picture that is held while its decoder goes on. Keep would
-// change which memory libav reuses, and that shows through some damaged pictures.
-func (e Presented) Copy() Reference { return Reference{e.frame.av.Copy()} }

@@ -134,8 +134,8 @@ var outcomes = [decision.Causes]string{
 	decision.Rotated: "lost the rotation", decision.Outranked: "another ad came first",
 }
 
-// whyNot lists the commonest things that kept an ad from being chosen.
-func (a Ad) whyNot(most int) (text string) {
+// WhyNot lists the commonest things that kept an ad from being chosen.
+func (a Ad) WhyNot(most int) (text string) {
 	var causes []decision.Cause
 	for cause := range a.Outcomes {
 		if cause != decision.Chosen {
@@ -146,7 +146,7 @@ func (a Ad) whyNot(most int) (text string) {
 		return cmp.Or(cmp.Compare(a.Outcomes[y], a.Outcomes[x]), cmp.Compare(x, y))
 	})
 	for _, cause := range causes[:min(most, len(causes))] {
-		text += fmt.Sprintf(", %s %s", outcomes[cause], percent(ratio(a.Outcomes[cause], a.Offered)))
+		text += fmt.Sprintf(", %s %s", outcomes[cause], Percent(ratio(a.Outcomes[cause], a.Offered)))
 	}
 	return text[min(2, len(text)):]
 }
@@ -169,5 +169,5 @@ func (sc *schedule) whyNobody(a Ad) string {
 			}
 		}
 	}
-	return a.whyNot(3)
+	return a.WhyNot(3)
 }

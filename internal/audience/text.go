@@ -16,7 +16,8 @@ import (
 // maxOverlapColumns is how many ads fit across a terminal. The JSON has them all.
 const maxOverlapColumns = 12
 
-func percent(share float64) string {
+// Percent writes a share, and never 0.0% for one that is not nothing.
+func Percent(share float64) string {
 	if 0 < share && share < 0.0005 {
 		return "<0.1%"
 	}
@@ -27,7 +28,7 @@ func percent(share float64) string {
 func (r *Result) WriteTable(w io.Writer) error {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s (%d opted out) met %s over %s; %s showed the default.\n\n",
-		report.Plural(int(r.Households), "household"), r.OptedOut, report.Plural(r.Avails, "avail"), report.Plural(r.Days, "day"), percent(r.DefaultShare))
+		report.Plural(int(r.Households), "household"), r.OptedOut, report.Plural(r.Avails, "avail"), report.Plural(r.Days, "day"), Percent(r.DefaultShare))
 	table := func(rows [][]string) {
 		t := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
 		for _, cells := range rows {
@@ -49,7 +50,7 @@ func (r *Result) WriteTable(w io.Writer) error {
 		for _, d := range e.Decisions {
 			fmt.Fprintf(&b, "\n%s, channel %d\n", d.AirTime.Format()[:len("2006-01-02 15:04:05")], d.Channel)
 			if d.WriteTrace(&b); !d.Impression || d.Presented != d.Ad {
-				fmt.Fprintf(&b, "  %s of %s is viewed\n", percent(d.Viewed), typed.Printable(d.Presented))
+				fmt.Fprintf(&b, "  %s of %s is viewed\n", Percent(d.Viewed), typed.Printable(d.Presented))
 			}
 		}
 	}
@@ -61,8 +62,8 @@ func (r *Result) adRows() [][]string {
 	rows := [][]string{{"AD", "IMPRESSIONS", "REACH", "OF ALL", "FREQUENCY", "DEFAULT SHARE", "WHY NOT"}}
 	for _, a := range r.Ads {
 		rows = append(rows, []string{
-			a.Ad, fmt.Sprint(a.Impressions), fmt.Sprint(a.Reach), percent(ratio(a.Reach, r.Households)), fmt.Sprintf("%.2f", a.Frequency),
-			percent(a.DefaultShare), a.whyNot(2),
+			a.Ad, fmt.Sprint(a.Impressions), fmt.Sprint(a.Reach), Percent(ratio(a.Reach, r.Households)), fmt.Sprintf("%.2f", a.Frequency),
+			Percent(a.DefaultShare), a.WhyNot(2),
 		})
 	}
 	return rows

@@ -4,6 +4,7 @@ package junit
 import (
 	"encoding/xml"
 	"io"
+	"strings"
 )
 
 // A Suite is a group of cases.
@@ -19,6 +20,14 @@ type Case struct {
 	Failure *Note  `xml:"failure"`
 	Skipped *Note  `xml:"skipped"`
 	Output  string `xml:"system-out,omitempty"`
+}
+
+// Faults returns the Failure of a case that has some faults, a line each, or nil for none.
+func Faults(faults []string) *Note {
+	if len(faults) == 0 {
+		return nil
+	}
+	return &Note{Message: faults[0], Detail: strings.Join(faults, "\n")}
 }
 
 // A Note is a line of summary, and any detail.

@@ -60,23 +60,27 @@ func NewVideoEncoder(p codec.VideoParams, plan codec.VideoPlan, emit func(Packet
 	if err != nil {
 		return nil, err
 	}
-	rate, sar := p.Format.Rate, astiav.NewRational(p.PixelAspect().Num, p.PixelAspect().Den)
-	e.ctx.SetWidth(p.Width)
-	e.ctx.SetHeight(p.Format.Height)
+	e.setPictures(p.Format, p.Width, p.PixelAspect(), p.BottomFirst)
+	options := colorimetry(p.Format)
+	maps.Copy(options, plan.Options)
+	return e.start(c, options)
+}
+
+func (e *Encoder) setPictures(format codec.Format, width int, pixelAspect codec.Ratio, bottomFirst bool) {
+	rate, sar := format.Rate, astiav.NewRational(pixelAspect.Num, pixelAspect.Den)
+	e.ctx.SetWidth(width)
+	e.ctx.SetHeight(format.Height)
 	e.ctx.SetPixelFormat(astiav.PixelFormatYuv420P)
 	e.ctx.SetSampleAspectRatio(sar)
 	e.ctx.SetFramerate(astiav.NewRational(rate.Num, rate.Den))
 	e.ctx.SetTimeBase(astiav.NewRational(rate.Den, rate.Num))
-	e.frame.av.SetWidth(p.Width)
-	e.frame.av.SetHeight(p.Format.Height)
+	e.frame.av.SetWidth(width)
+	e.frame.av.SetHeight(format.Height)
 	e.frame.av.SetPixelFormat(astiav.PixelFormatYuv420P)
 	e.frame.av.SetSampleAspectRatio(sar)
-	if p.Format.Interlaced {
-		e.frame.SetInterlaced(p.BottomFirst)
+	if format.Interlaced {
+		e.frame.SetInterlaced(bottomFirst)
 	}
-	options := colorimetry(p.Format)
-	maps.Copy(options, plan.Options)
-	return e.start(c, options)
 }
 
 func colorimetry(f codec.Format) map[string]string {

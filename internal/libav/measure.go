@@ -19,10 +19,11 @@ import (
 
 // Blackened returns a black picture of f's format, or a clone if there is no memory for one.
 func (f *Frame) Blackened() *Frame {
-	black := f.Clone()
-	if black.writable() == nil {
-		C.paint_black(black.c())
+	black := f.Copy()
+	if black == nil {
+		return f.Clone()
 	}
+	C.paint_black(black.c())
 	return black
 }
 

@@ -98,20 +98,9 @@ func newMovieEncoder(plan MoviePlan, emit func(Packet) error) (*Encoder, error) 
 	if err != nil {
 		return nil, err
 	}
-	rate, sar := plan.Format.Rate, astiav.NewRational(plan.PixelAspect.Num, plan.PixelAspect.Den)
-	e.ctx.SetWidth(plan.Width)
-	e.ctx.SetHeight(plan.Format.Height)
-	e.ctx.SetPixelFormat(astiav.PixelFormatYuv420P)
-	e.ctx.SetSampleAspectRatio(sar)
-	e.ctx.SetFramerate(astiav.NewRational(rate.Num, rate.Den))
-	e.ctx.SetTimeBase(astiav.NewRational(rate.Den, rate.Num))
-	e.frame.av.SetWidth(plan.Width)
-	e.frame.av.SetHeight(plan.Format.Height)
-	e.frame.av.SetPixelFormat(astiav.PixelFormatYuv420P)
-	e.frame.av.SetSampleAspectRatio(sar)
+	e.setPictures(plan.Format, plan.Width, plan.PixelAspect, plan.BottomFirst)
 	options := withFlags(plan.Video.Options, "")
 	if plan.Format.Interlaced {
-		e.frame.SetInterlaced(plan.BottomFirst)
 		options = withFlags(plan.Video.Options, "+ildct")
 		options["field_order"] = map[bool]string{false: "tt", true: "bb"}[plan.BottomFirst]
 	}

@@ -77,7 +77,7 @@ func adTable(ads []audience.Ad, households int64) *table {
 	t := newTable("ad-list", "Ad", ">Impressions", ">Reach", ">Of all", ">Frequency", ">Default share", "Why it was not chosen")
 	for _, a := range ads {
 		t.add(plain(a.Ad), number(count(a.Impressions)), number(count(a.Reach)), number(audience.Percent(share(a.Reach, households))),
-			number(fmt.Sprintf("%.2f", a.Frequency)), number(audience.Percent(a.DefaultShare)), plain(a.WhyNot()))
+			number(fmt.Sprintf("%.2f", a.Frequency)), number(audience.Percent(a.DefaultShare)), plain(a.WhyNot(3)))
 	}
 	return t
 }

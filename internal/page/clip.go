@@ -51,7 +51,7 @@ func newShot(e player.Presented) *shot {
 		stream: e.Stream, damaged: e.Damaged, frozen: e.Frozen,
 	}
 	if e.HasSamples() {
-		s.full, s.black = e.Copy(), e.Black()
+		s.full, s.black = e.Keep(), e.Black()
 	}
 	return s
 }

@@ -70,7 +70,7 @@ func newGrid(r *sweep.Result, short func(string) string) *grid {
 	for line := range slices.Chunk(runs, len(g.columns)) {
 		var cells []sweep.Point
 		for _, members := range line {
-			cells = append(cells, sweep.Pool(members))
+			cells = append(cells, sweep.Summarise(nil, members))
 		}
 		g.cells = append(g.cells, cells)
 	}

@@ -60,11 +60,11 @@ func TestALargeSweepIsFoldedWithoutLosingAFailure(t *testing.T) {
 	for n := range 20 * 10 * 500 {
 		run := &sweep.Run{Settings: map[string]string{"a": fmt.Sprint(n / 5000), "b": fmt.Sprint(n / 500 % 10), "c": fmt.Sprint(n % 500)}}
 		run.Figures = report.Figures{Verdict: either(n == 54_321, report.Missed, report.Masked), Latency: new(float64(n)), Margin: new(1.0)}
-		point := sweep.Pool([]*sweep.Run{run})
+		point := sweep.Summarise(nil, []*sweep.Run{run})
 		point.Settings = run.Settings
 		r.Runs, r.Points = append(r.Runs, run), append(r.Points, point)
 	}
-	r.Summary = sweep.Pool(r.Runs)
+	r.Summary = sweep.Summarise(nil, r.Runs)
 	var page strings.Builder
 	wantSmall(t, &page, Sweep(&page, "large", r, nil), "missed from 320: 1 of 25 failed", "share a cell")
 }

@@ -115,7 +115,7 @@ func fleetTable(r *sweep.Result, short func(string) string) *table {
 		}
 	}
 	for _, device := range slices.Sorted(maps.Keys(runs)) {
-		p := sweep.Pool(runs[device])
+		p := sweep.Summarise(nil, runs[device])
 		t.add(plain(short(device)), cell{Badge: verdictBadge(p.Verdict)}, number(count(p.Runs)), number(count(p.Failures)),
 			number(sweep.Percent(p.FailureRate)), command(short(p.Replay)))
 	}

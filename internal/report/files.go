@@ -24,9 +24,7 @@ func (r *Result) WriteJUnit(w io.Writer, source string) error {
 		if s.Verdict.Failed() {
 			faults = append([]string{string(s.Verdict) + ": " + s.Reason}, faults...)
 		}
-		if len(faults) > 0 {
-			c.Failure = &junit.Note{Message: faults[0], Detail: strings.Join(faults, "\n")}
-		}
+		c.Failure = junit.Faults(faults)
 		suite.Cases = append(suite.Cases, c)
 	}
 	if r.mismatch != "" {

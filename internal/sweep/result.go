@@ -143,8 +143,8 @@ func wilson(hits, tries int) [2]float64 {
 
 func margin(r *Run) *float64 { return r.Margin }
 
-// summarise makes one Point of some runs.
-func summarise(settings map[string]string, runs []*Run) Point {
+// Summarise makes one Point of some runs.
+func Summarise(settings map[string]string, runs []*Run) Point {
 	p := Point{Settings: settings, Runs: len(runs), Verdict: report.NoSwitch, Members: runs}
 	var worst *Run
 	for _, r := range runs {
@@ -186,9 +186,9 @@ func (s *sweeper) result(runs []*Run, complete bool) *Result {
 		for to < len(r.Runs) && r.Runs[to].point == r.Runs[from].point {
 			to++
 		}
-		r.Points = append(r.Points, summarise(r.Runs[from].Settings, r.Runs[from:to]))
+		r.Points = append(r.Points, Summarise(r.Runs[from].Settings, r.Runs[from:to]))
 	}
-	if r.Summary = summarise(map[string]string{}, r.Runs); r.Summary.Idle > 0 {
+	if r.Summary = Summarise(map[string]string{}, r.Runs); r.Summary.Idle > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("in %s the box made no switch, because it had no ad to go to or never heard of the break; "+
 			"those are neither clean nor failed", report.Plural(r.Summary.Idle, "run")))
 	}

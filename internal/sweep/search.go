@@ -37,7 +37,7 @@ func (s *sweeper) try(ctx context.Context, settings []Setting) (Point, error) {
 	if err := s.perform(ctx, runs); err != nil {
 		return Point{}, err
 	}
-	return summarise(byKey(settings), runs), nil
+	return Summarise(byKey(settings), runs), nil
 }
 
 // along returns the axis to look for boundaries on: the last that is of numbers,

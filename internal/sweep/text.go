@@ -95,7 +95,7 @@ func (r *Result) Rows() (rows []Point) {
 		if n > 1 {
 			settings[last] += ".." + rest[n-1].Settings[last]
 		}
-		rows, rest = append(rows, summarise(settings, runs)), rest[n:]
+		rows, rest = append(rows, Summarise(settings, runs)), rest[n:]
 	}
 	return rows
 }
@@ -170,9 +170,7 @@ func (r *Result) WriteJUnit(w io.Writer, source string) error {
 		if run.Verdict.Failed() {
 			faults = append([]string{string(run.Verdict) + ": " + run.Reason}, faults...)
 		}
-		if len(faults) > 0 {
-			c.Failure = &junit.Note{Message: faults[0], Detail: strings.Join(faults, "\n")}
-		} else if run.Verdict == report.NoSwitch {
+		if c.Failure = junit.Faults(faults); c.Failure == nil && run.Verdict == report.NoSwitch {
 			c.Skipped = &junit.Note{Message: "the box made no switch"}
 		}
 		suite.Cases = append(suite.Cases, c)
@@ -182,7 +180,7 @@ func (r *Result) WriteJUnit(w io.Writer, source string) error {
 		faults = append([]string{"The sweep was stopped before its end."}, faults...)
 	}
 	if len(faults) > 0 {
-		suite.Cases = append(suite.Cases, junit.Case{Class: source, Name: "sweep", Failure: &junit.Note{Message: faults[0], Detail: strings.Join(faults, "\n")}})
+		suite.Cases = append(suite.Cases, junit.Case{Class: source, Name: "sweep", Failure: junit.Faults(faults)})
 	}
 	return junit.Write(w, "stb-sim sweep", []junit.Suite{suite})
 }
