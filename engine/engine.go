@@ -37,6 +37,7 @@ type Tuner interface {
 	Has(rf tuner.RF) bool
 	Preset(rf tuner.RF)
 	Tune(rf tuner.RF, locked func())
+	JoinTime() clock.Ticks
 	Prepare(rf tuner.RF)
 }
 

@@ -30,9 +30,10 @@ func (b *bench) note(what string) {
 
 type fakeTuner struct{ *bench }
 
-func (fakeTuner) Has(rf tuner.RF) bool { return rf < 40 }
-func (fakeTuner) Preset(tuner.RF)      {}
-func (fakeTuner) Prepare(tuner.RF)     {}
+func (fakeTuner) Has(rf tuner.RF) bool  { return rf < 40 }
+func (fakeTuner) Preset(tuner.RF)       {}
+func (fakeTuner) Prepare(tuner.RF)      {}
+func (fakeTuner) JoinTime() clock.Ticks { return 0 }
 func (f fakeTuner) Tune(rf tuner.RF, locked func()) {
 	f.note(fmt.Sprint("tune ", rf))
 	f.After(250*ms, locked)

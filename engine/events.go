@@ -82,6 +82,17 @@ type Connected struct {
 
 func (e Connected) String() string { return fmt.Sprintf("the %v has switched", e.Register) }
 
+// Abandoned is emitted when an ad that is being fetched can be played no further.
+// Filler follows, until the box can return to the Primary Channel.
+type Abandoned struct {
+	Ad     string
+	At     clock.Ticks // in presentation time
+	Begun  bool        // some of it is shown
+	Reason string
+}
+
+func (e Abandoned) String() string { return fmt.Sprintf("%s could not be fetched: %s", e.Ad, e.Reason) }
+
 // Realigned is emitted when the last switch's new content turns out to be due at
 // another time than was signalled, because its multiplex is skewed.
 type Realigned struct{ Was, By clock.Ticks }

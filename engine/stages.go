@@ -13,11 +13,13 @@ const (
 	TriggerStage  Stage = iota // from the switch point until the engine acts
 	DecisionStage              // on the way to an ad
 	TuneStage
+	JoinStage   // from asking a network for a multiplex until its first packet
 	TablesStage // waiting for the PAT and the PMT
 	KeyStage
 	RestartStage // of the decoders
 	RegisterStage
 	DiskStage
+	FetchStage // from asking a server for an ad until its first picture has come
 
 	stageCount
 )

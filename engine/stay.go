@@ -19,6 +19,8 @@ type stay struct {
 	spot          clock.Span     // the time of the ad that is playing
 	spent         bool           // no further ad fits the slot
 	found         bool           // the disk has that ad
+	waited        Stage          // for it
+	lost          string         // why it could not be played to its end, if it could not
 	acted, chosen clock.Ticks    // when the box began on that ad, and had decided on it
 	// soundSignal is when the audio came to its latest switch point, and
 	// soundCut where that lies; each is clock.Never once it has been reported.
@@ -33,7 +35,7 @@ func (e *Engine) leave(u Unit) {
 		return
 	}
 	cut := u.Due - u.Lasts*clock.Ticks(min((u.Due-e.live.passed).Count(u.Lasts)-1, (u.Due-u.Decode).Count(u.Lasts)+maxAhead))
-	e.stay = &stay{delay: max(cut-u.Decode, 0), until: [2]clock.Ticks{clock.Never, clock.Never}}
+	e.stay = &stay{delay: max(cut-u.Decode, 0), until: [2]clock.Ticks{clock.Never, clock.Never}, waited: DiskStage}
 	for r, out := range slot.out {
 		e.stay.moves[r] = out < clock.Never && e.cfg.Disk.Place().Streams[r].PID != demux.NoPID
 	}
@@ -58,7 +60,7 @@ func offset(at [2]clock.Ticks) clock.Ticks {
 
 // fill starts on a slot with the picture at cut.
 func (e *Engine) fill(slot *slotOnDisk, cut clock.Ticks, u Unit, from Place, limit string) {
-	e.stay.slotOnDisk, e.stay.spent = slot, false
+	e.stay.slotOnDisk, e.stay.spent, e.stay.lost = slot, false, ""
 	if slot.cue != nil {
 		slot.cue.Take(fmt.Sprintf("the box left for %s, on its disk, %s", slot.first.Ad, offBy(cut, slot.start(), u.Lasts, limit)))
 	}
@@ -70,10 +72,16 @@ func (e *Engine) play(ad string, cut clock.Ticks, from Place, skipped int) {
 	s.played, s.found = append(s.played, ad), false
 	trigger, choice := e.think(ad)
 	s.acted, s.chosen = now+trigger, now+trigger+choice
-	s.spot = e.cfg.Disk.Play(ad, cut, trigger+choice, func() {
-		s.found = true
-		e.connectDisk(s, demux.Video, now)
-		e.connectSound(s)
+	s.spot = e.cfg.Disk.Play(ad, cut, trigger+choice, SpotNews{
+		Found: func(waited Stage) {
+			s.found, s.waited = true, waited
+			e.connectDisk(s, demux.Video, now)
+			e.connectSound(s)
+		},
+		Lost: func(at clock.Ticks, reason string) {
+			e.cfg.Log.Emit(Abandoned{ad, at, at > s.spot.From, reason})
+			s.spot.To, s.spent, s.lost = at, true, reason
+		},
 	})
 	to := e.cfg.Disk.Place()
 	for r, moves := range s.moves {
@@ -111,8 +119,8 @@ func (e *Engine) readPicture(u Unit) (live bool) {
 	if !s.spent && next+half >= s.spot.To && s.spot.To+half < end {
 		e.nextSpot(end, half)
 	}
-	if s.spent && end == clock.Never {
-		end = s.spot.To
+	if s.spent && end == clock.Never || s.lost != "" {
+		end = min(end, s.spot.To)
 	}
 	for b := e.breakBy(min(next, end-u.Lasts)); b != nil; b = e.breakBy(min(next, end-u.Lasts)) {
 		e.breaks++
@@ -167,6 +175,8 @@ func (e *Engine) comeBack(u Unit, end clock.Ticks, named [2]clock.Ticks) {
 	s, now := e.stay, e.cfg.Clock.Now()
 	how, skipped := offBy(u.Due, end, u.Lasts, "the feed's next random access point"), (u.Due - end).Count(u.Lasts)
 	switch {
+	case s.lost != "":
+		how, skipped = "at the feed's next random access point, because the ad could not be fetched: "+s.lost, 0
 	case named[demux.Video] == clock.Never && named[demux.Audio] == clock.Never:
 		how, skipped = "when its ads had run out", 0
 	case s.cue != nil && s.cue.Prompt:
@@ -212,7 +222,7 @@ func (e *Engine) connectDisk(s *stay, r demux.Register, signal clock.Ticks) {
 	w, now := startAt(signal), e.cfg.Clock.Now()
 	w.lap(TriggerStage, min(s.acted, now))
 	w.lap(DecisionStage, min(s.chosen, now))
-	w.lap(DiskStage, now)
+	w.lap(s.waited, now)
 	e.cfg.Log.Emit(Connected{r, signal, w.stages})
 }
 

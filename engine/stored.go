@@ -10,20 +10,28 @@ import (
 	"github.com/stb-sim/stb-sim/internal/avail"
 )
 
-// A Disk holds stored ads (SCTE 138, 8.12.1), in the Primary Channel's format.
+// A Disk holds stored ads (SCTE 138, 8.12.1) or fetches them (8.12.3), in the Primary Channel's format.
 type Disk interface {
 	Ads() []decision.Candidate
 	// Place names the disk, and the streams that come from it.
 	Place() Place
-	// Play waits a while, seeks to an ad, and calls found when it can be read. Filler is
+	// Play waits a while, then seeks to an ad or fetches it. Filler is
 	// presented from the given instant, then the ad, then Filler again. Play
 	// returns the ad's own time.
-	Play(ad string, from, wait clock.Ticks, found func()) clock.Span
+	Play(ad string, from, wait clock.Ticks, news SpotNews) clock.Span
 	// Supply takes over a decoder at the given unit of the Primary Channel, if
 	// it has not already, and feeds it what is presented during a span.
 	Supply(instead Unit, during clock.Span)
 	// Release gives a decoder back.
 	Release(r demux.Register)
+}
+
+// SpotNews is how a Disk tells of an ad that it was asked to play.
+type SpotNews struct {
+	// Found says that it can be read, and what the box was waiting for.
+	Found func(Stage)
+	// Lost says that it ends early, at an instant, because no more of it can be had.
+	Lost func(at clock.Ticks, reason string)
 }
 
 // A slotOnDisk is a time that stored ads are to fill.

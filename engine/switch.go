@@ -65,7 +65,8 @@ func (e *Engine) retune(to Place, w *stopwatch) {
 	e.cfg.Demux.Clear()
 	e.tuned = to.RF
 	e.cfg.Tuner.Tune(to.RF, e.current(func() {
-		w.lap(TuneStage, e.cfg.Clock.Now())
+		w.lap(TuneStage, e.cfg.Clock.Now()-e.cfg.Tuner.JoinTime())
+		w.lap(JoinStage, e.cfg.Clock.Now())
 		e.cfg.Tuner.Prepare(e.home.RF)
 		if !e.cfg.ReadsTables {
 			e.join(to, to.Service, w)

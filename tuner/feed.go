@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
 // Run delivers packets and fires the clock's timers up to the given instant.
@@ -27,6 +28,11 @@ func (t *Tuner) Run(until clock.Ticks) error {
 			return nil
 		}
 		p := f.packet
+		if locked := t.joined; locked != nil && f == t.tuned && p.PID() != ts.NullPID {
+			t.joined = nil
+			t.lock()
+			locked()
+		}
 		f.packet = nil
 		if f == t.tuned && t.locked {
 			t.cfg.Sink.WritePacket(p)
@@ -65,6 +71,7 @@ const signalTimeout = 100 * clock.Millisecond
 type feed struct {
 	rf     RF
 	mux    Multiplex
+	link   Link   // nil unless it is on a network
 	sifter Sifter // if mux is one, and the Sink a Filter
 	packet *Packet
 	at     clock.Ticks

@@ -28,6 +28,13 @@ type Multiplex interface {
 	Next(from clock.Ticks) (*Packet, clock.Ticks, error)
 }
 
+// A Link is the way to a Multiplex on a network, whose packets come only once they are
+// asked for. Until then it gives null packets, or none.
+type Link interface {
+	Join()
+	Leave()
+}
+
 // A Sink takes packets in stream order, with the clock standing at their
 // arrival. It must copy whatever it keeps.
 type Sink interface {
@@ -51,6 +58,11 @@ type Tuning struct{ RF RF }
 
 func (e Tuning) String() string { return fmt.Sprintf("tuning to RF %d", e.RF) }
 
+// Joining is emitted when the tuner asks a network for a multiplex.
+type Joining struct{ RF RF }
+
+func (e Joining) String() string { return fmt.Sprintf("joining the feed of RF %d", e.RF) }
+
 // Locked is emitted when packets begin to flow.
 type Locked struct{ RF RF }
 
@@ -71,8 +83,10 @@ type Config struct {
 	Clock       *clock.Virtual
 	Log         *event.Log
 	Multiplexes map[RF]Multiplex
-	Sink        Sink
-	LockTime    clock.Delay
+	// Links are those of the multiplexes that have one. A Link is joined once LockTime has passed.
+	Links    map[RF]Link
+	Sink     Sink
+	LockTime clock.Delay
 	// Fails, if set, says whether each attempt to lock does. The next begins after Timeout.
 	Fails   func() bool
 	Timeout clock.Ticks
@@ -91,13 +105,15 @@ type Tuner struct {
 	lockedAt clock.Ticks
 	locking  *clock.Timer
 	spare    *standby
+	asked    clock.Ticks // when it had locked, but for joining
+	joined   func()      // set while it waits for a Link's first packet
 }
 
 // New returns a Tuner that is not tuned to anything.
 func New(cfg Config) *Tuner {
 	t := &Tuner{cfg: cfg}
 	for _, rf := range slices.Sorted(maps.Keys(cfg.Multiplexes)) {
-		f := &feed{rf: rf, mux: cfg.Multiplexes[rf]}
+		f := &feed{rf: rf, mux: cfg.Multiplexes[rf], link: cfg.Links[rf]}
 		if filter, ok := cfg.Sink.(Filter); ok {
 			f.sifter, _ = f.mux.(Sifter)
 			t.filter = filter
@@ -109,14 +125,17 @@ func New(cfg Config) *Tuner {
 
 // Preset locks to rf at once, as a box that was on before the source began.
 func (t *Tuner) Preset(rf RF) {
-	t.leaveFor(rf)
-	t.lock()
+	if t.leaveFor(rf); t.lock() && t.tuned.link != nil {
+		t.tuned.link.Join()
+	}
+	t.asked = t.lockedAt
 }
 
 // Tune moves to rf and calls locked when its packets begin to flow: at once
 // if they already do, and never if nothing is there or Tune is called again first.
 func (t *Tuner) Tune(rf RF, locked func()) {
 	if rf == t.rf && t.locked {
+		t.asked = t.lockedAt
 		locked()
 		return
 	}
@@ -130,11 +149,18 @@ func (t *Tuner) Tune(rf RF, locked func()) {
 		spare = &standby{rf, t.attempt(rf)}
 	}
 	t.locking = t.cfg.Clock.At(spare.ready, func() {
-		if t.lock() {
+		if t.asked = t.cfg.Clock.Now(); t.tuned != nil && t.tuned.link != nil {
+			t.cfg.Log.Emit(Joining{rf})
+			t.tuned.link.Join()
+			t.joined = locked
+		} else if t.lock() {
 			locked()
 		}
 	})
 }
+
+// JoinTime returns how much of the time until the tuner last locked was spent waiting for a network.
+func (t *Tuner) JoinTime() clock.Ticks { return t.lockedAt - t.asked }
 
 // A standby is the second tuner: where it is, and when it has or will have locked.
 type standby struct {
@@ -169,8 +195,10 @@ func (t *Tuner) attempt(rf RF) clock.Ticks {
 }
 
 func (t *Tuner) leaveFor(rf RF) {
-	t.locking.Stop()
-	t.rf, t.tuned, t.locked = rf, nil, false
+	if t.locking.Stop(); t.tuned != nil && t.tuned.link != nil {
+		t.tuned.link.Leave()
+	}
+	t.rf, t.tuned, t.locked, t.joined = rf, nil, false, nil
 	if i := slices.IndexFunc(t.feeds, func(f *feed) bool { return f.rf == rf }); i >= 0 {
 		t.tuned = t.feeds[i]
 	}

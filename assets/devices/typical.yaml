@@ -14,6 +14,7 @@ key: 0ms              # then getting the new service's key; Level 0 only
 decoder_restart: 0ms  # then until the decoders take new data; Level 0 only
 register_load: 2ms    # from writing a PID register until it takes effect
 disk_seek: 20ms       # from leaving the network until a stored ad can be read
+fetch: 150ms          # or until a modelled server begins to send it; see "ads"
 
 tuners: 1             # a second one locks ahead of the switch
 lock_timeout: 1s      # before a tuner that fails to lock tries again
@@ -28,6 +29,9 @@ decoder: dual         # changes between MPEG-2 and AVC at once; or "reload"
 reload: 400ms         # how long that takes with "decoder: reload"
 audio_buffer: unlimited   # or bytes; the T-STD gives AC-3 2592
 disk_filler: 0ms      # Filler before each stored ad, to cover the seek
+ads: disk             # where its stored ads are; a connected TV has "prefetch" or "on-demand"
+fetch_rate: 50Mb/s    # at which a modelled server sends them
+fetch_filler: 533ms   # Filler before each ad that is fetched on demand
 tier: all             # of the cues that it obeys: all, or 0 to 4094
 heartbeat: 10m        # silence on the cue PIDs that raises an alarm; 0s for never
 break_types: [0x22, 0x30, 0x32, 0x34, 0x36]   # segmentation types that open a break

@@ -18,7 +18,7 @@ func newCheck(a app.App) *cobra.Command {
 		Short: "Say which clauses the streams break, at every switch that a box could make",
 		Long: `Check multiplexes against SCTE 138, ITU-T J.181, J.189 and J.286, and ETSI TR 101 290.
 
-SOURCE is a built-in scenario, a scenario file, a plant folder, a capture, or a
+SOURCE is a built-in scenario, a scenario file, a plant folder, a capture, a URL, or a
 switch list that names the services and times ("stb-sim new switches").
 
 Exit status: 0 no error was found; 1 there is an error; 2 the command could not
@@ -44,6 +44,7 @@ do its job. With no switch to check, the verdict is "inconclusive".`,
 	f.StringVar(&opts.Device, "device", "", "the box whose tuning time Filler should cover: a profile's `NAME`, or a file (default: typical)")
 	f.StringVar(&opts.Keys, "keys", "", "read the keys of encrypted cues from `FILE`")
 	settingsFlag(cmd, &opts.Settings)
+	liveFlags(cmd, &opts.LiveOptions)
 	jsonFlag(cmd, &opts.JSON)
 	htmlFlag(cmd, &opts.HTML)
 	f.StringVar(&opts.JUnit, "junit", "", "write a test case for each rule to `FILE`, for CI")

@@ -12,7 +12,8 @@ import (
 )
 
 const sourceHelp = `SOURCE is a built-in scenario (see "stb-sim list"), a scenario file, a plant
-folder, a transport stream capture or a switch list.
+folder, a transport stream capture, a switch list, or a udp://, rtp:// or
+http:// URL.
 
 Exit status: 0 fine; 1 a switch was an artifact or was missed, or a threshold
 was passed; 2 the command could not do its job.`
@@ -41,7 +42,7 @@ func newRoot(a app.App) *cobra.Command {
 		return fmt.Errorf(`%w; see "%s --help"`, err, cmd.CommandPath())
 	})
 	root.SetOut(a.Stdout)
-	root.AddCommand(newPlay(a), newRun(a), newSweep(a), newBuild(a), newCheck(a), newAudience(a), newInspect(a), newCue(a), newList(a), newNew(a))
+	root.AddCommand(newPlay(a), newRun(a), newSweep(a), newBuild(a), newCheck(a), newServe(a), newAudience(a), newInspect(a), newCue(a), newList(a), newNew(a))
 	return root
 }
 
@@ -89,6 +90,7 @@ func newRun(a app.App) *cobra.Command {
 	}
 	runFlags(cmd, &opts)
 	cmd.Flags().StringVar(&opts.Decode, "decode", "all", "`HOW` much to decode: all, switches or none; of the rest only the headers are read")
+	cmd.Flags().BoolVar(&opts.RealTime, "real-time", false, "take as long as the source lasts")
 	return cmd
 }
 

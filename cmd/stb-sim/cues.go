@@ -37,18 +37,23 @@ func (in *interruptible) Read(b []byte) (int, error) {
 }
 
 func newInspect(a app.App) *cobra.Command {
-	var opts app.CueOptions
+	var (
+		opts app.CueOptions
+		ends app.LiveOptions
+	)
 	cmd := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "List a transport stream's programs and cues",
 		Long: "List a transport stream's programs, codecs and rates, and every SCTE 35 cue with its\n" +
-			`notice and the picture that it names. FILE may be "-", for standard input.`,
+			`notice and the picture that it names. FILE may be "-", for standard input,
+or a udp://, rtp:// or http:// URL, which is read until --duration or Ctrl-C.`,
 		Example: "  stb-sim inspect capture.ts\n  stb-sim inspect capture.ts --json --keys keys.yaml",
 		Args:    operands(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.Inspect(cmd.Context(), args[0], stdin(cmd), opts)
+			return a.Inspect(cmd.Context(), args[0], stdin(cmd), opts, ends)
 		},
 	}
+	liveFlags(cmd, &ends)
 	jsonFlag(cmd, &opts.JSON)
 	keysFlag(cmd, &opts)
 	return cmd

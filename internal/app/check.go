@@ -16,6 +16,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/check"
 	"github.com/stb-sim/stb-sim/internal/check/rule"
 	"github.com/stb-sim/stb-sim/internal/cue"
+	"github.com/stb-sim/stb-sim/internal/endpoint"
 	"github.com/stb-sim/stb-sim/internal/page"
 	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/scenario"
@@ -30,6 +31,7 @@ type CheckOptions struct {
 	Device, Keys, JUnit string
 	HTML                string
 	JSON                bool
+	LiveOptions
 }
 
 // Check holds one source, or several captures, to the standards.
@@ -54,7 +56,7 @@ func (a App) Check(ctx context.Context, names []string, opts CheckOptions) error
 			return err
 		}
 	}
-	src, err := a.openWires(ctx, names, opts.Offsets, overrides)
+	src, err := a.openWires(ctx, names, opts, overrides)
 	if err != nil {
 		return err
 	}
@@ -70,7 +72,7 @@ func (a App) Check(ctx context.Context, names []string, opts CheckOptions) error
 		a.warn(w)
 	})
 	cfg.Inputs, cfg.Named, cfg.Triggers = src.Wires, src.Named, len(src.Channels) > 0 && src.Trigger == engine.BySTC
-	found, err := check.Run(ctx, cfg)
+	found, err := check.Run(finishing(ctx, src), cfg)
 	if err != nil {
 		return err
 	}
@@ -93,14 +95,22 @@ func (a App) Check(ctx context.Context, names []string, opts CheckOptions) error
 	return err
 }
 
-func (a App) openWires(ctx context.Context, names, offsetFlags []string, overrides []scenario.Override) (*source.Source, error) {
-	if len(names) == 1 && len(offsetFlags) == 0 {
+func (a App) openWires(ctx context.Context, names []string, opts CheckOptions, overrides []scenario.Override) (*source.Source, error) {
+	options := source.Options{Overrides: overrides, Checking: true}
+	if err := a.allow(opts.LiveOptions, &options); err != nil {
+		return nil, err
+	}
+	if len(names) == 1 && len(opts.Offsets) == 0 {
 		encoding, done, err := a.headendOptions()
 		if err != nil {
 			return nil, err
 		}
 		defer done()
-		return source.Open(ctx, names[0], source.Options{Overrides: overrides, Headend: encoding, Checking: true})
+		options.Headend = encoding
+		return source.Open(ctx, names[0], options)
+	}
+	if slices.ContainsFunc(names, endpoint.Is) {
+		return nil, errors.New("live feeds are checked together as a plant, with a url for each multiplex, and need no --offset")
 	}
 	if len(names) == 1 {
 		return nil, errors.New("--offset is for two or more captures; a switch list gives its own, and a plant has none")
@@ -112,7 +122,7 @@ func (a App) openWires(ctx context.Context, names, offsetFlags []string, overrid
 		return nil, fmt.Errorf("there are %d captures; the limit is %d", len(names), switchlist.MaxCaptures)
 	}
 	offsets := make([]clock.Ticks, len(names))
-	for _, flag := range offsetFlags {
+	for _, flag := range opts.Offsets {
 		at := strings.LastIndex(flag, "=")
 		if at < 0 {
 			return nil, fmt.Errorf("--offset %s: write CAPTURE=TIME, as in ads.ts=120ms", flag)
@@ -125,7 +135,7 @@ func (a App) openWires(ctx context.Context, names, offsetFlags []string, overrid
 			return nil, fmt.Errorf("--offset %s: %w", flag, err)
 		}
 	}
-	return source.OpenCaptures(names, offsets)
+	return source.OpenCaptures(names, offsets, options.Duration)
 }
 
 // whichCapture finds a capture by its path, or by its name if no other has that.

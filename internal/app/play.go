@@ -14,7 +14,7 @@ func (a App) Play(ctx context.Context, name string, opts RunOptions, exitAtEnd b
 	if err := window.CheckDisplay(); err != nil {
 		return fmt.Errorf(`%w; "stb-sim run" needs none`, err)
 	}
-	return a.drive(ctx, name, opts, func(r *rig) error {
+	return a.drive(ctx, name, opts, func(_ context.Context, r *rig) error {
 		return window.Run(ctx, r, window.Options{Title: "stb-sim: " + filepath.Base(name), ExitAtEnd: exitAtEnd, Warn: a.warn})
 	})
 }

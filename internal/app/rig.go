@@ -7,6 +7,7 @@ import (
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/box"
+	"github.com/stb-sim/stb-sim/internal/control"
 	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/source"
 )
@@ -16,6 +17,8 @@ type rig struct {
 	*box.Box
 	meter      *report.Meter
 	references box.References
+	client     *control.Client // nil unless it is under control
+	live       bool
 	ended      bool // the source has been played to its end
 }
 
@@ -24,7 +27,7 @@ func (a App) newRig(src *source.Source, cfg box.Config, warnings []string) (*rig
 	if err != nil {
 		return nil, err
 	}
-	r := &rig{Box: b, meter: report.NewMeter(src.Files), references: box.References{Again: src.Again}}
+	r := &rig{Box: b, live: src.Cable != nil, meter: report.NewMeter(src.Files), references: box.References{Again: src.Again}}
 	r.meter.OnWarning, r.meter.Reference = a.warn, r.references.Find
 	b.Attach(r.meter.View)
 	r.warn(warnings...)
@@ -40,8 +43,22 @@ func (r *rig) warn(warnings ...string) {
 // RunUntil runs the box, and notes when it has finished.
 func (r *rig) RunUntil(until clock.Ticks) (more bool, err error) {
 	more, err = r.Box.RunUntil(until)
-	r.ended = !more
+	if r.ended = !more; r.client != nil {
+		r.client.Attend()
+	}
 	return more, err
+}
+
+// putUnderControl serves the API for a rig, until the function that it returns is called.
+func (a App) putUnderControl(r *rig, l *control.Listener, centre *control.Centre) (stop func()) {
+	r.client, _ = centre.Add("box", r.Box, r.meter) // the first ID cannot be taken
+	stopServing := l.Serve(centre.Routes(), 0)
+	_, _ = fmt.Fprintf(a.Stderr, "Control is at %s/api/state\n", l.URL())
+	return func() {
+		r.client.Leave(r.ended, "the run ended")
+		centre.Close()
+		stopServing()
+	}
 }
 
 // Close stops the box.

@@ -26,6 +26,8 @@ type BoxOptions struct {
 	Zaps      []string
 	Seed      uint64
 	Sheet     roll.Options
+	// Live is set by the commands that can take a source from the network.
+	Live *LiveOptions
 }
 
 // inputs returns the paths that no output may take the place of.
@@ -64,7 +66,7 @@ func (a App) open(ctx context.Context, name string, opts BoxOptions, signalsOnly
 	}
 	defer done()
 	encoding.SignalsOnly = signalsOnly
-	src, err := source.Open(ctx, name, source.Options{
+	options := source.Options{
 		Overrides: overrides, Program: ts.Program(opts.Program), Ads: opts.Ads, Headend: encoding,
 		Resolve: func(plan *targeting.Plan, ads []string) error {
 			if ads == nil {
@@ -72,6 +74,12 @@ func (a App) open(ctx context.Context, name string, opts BoxOptions, signalsOnly
 			}
 			return cmp.Or(resolve(plan, campaigns, ads), checkAds("device.stored", cfg.Device.Stored, ads))
 		},
-	})
+	}
+	if opts.Live != nil {
+		if err := a.allow(*opts.Live, &options); err != nil {
+			return nil, cfg, err
+		}
+	}
+	src, err := source.Open(ctx, name, options)
 	return src, cfg, err
 }

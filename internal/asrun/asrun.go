@@ -116,6 +116,10 @@ func (r *Recorder) View(now clock.Ticks, e event.Event) {
 		if s := r.last(); e.Stored && s != nil && s.Ad == e.Ad && s.length > 0 {
 			s.Slot.From = e.Point.Streams[demux.Video].Filler.To
 		}
+	case engine.Abandoned:
+		if s := r.last(); s != nil && s.Ad == e.Ad {
+			s.cutShort, s.Note = e.At, "it could not be fetched: "+e.Reason
+		}
 	case engine.Realigned:
 		if s := r.last(); s != nil && (s.Slot.From-e.Was).Abs() < stampSlack {
 			s.Slot.From += e.By

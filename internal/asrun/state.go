@@ -96,3 +96,28 @@ func (s State) Write(w io.Writer) error {
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(stateFile{StateVersion, s})
 }
+
+// With returns a copy of s with the impressions that a box added to one State, to make another.
+// Several boxes may have begun with the same.
+func (s State) With(before, after State) State {
+	sum := State{}
+	maps.Copy(sum, s)
+	for id, history := range after {
+		sum[id] = map[string]decision.Record{}
+		maps.Copy(sum[id], s[id])
+		for campaign, is := range history {
+			r, was := sum[id][campaign], before[id][campaign]
+			r.Begun, r.Impressions = r.Begun+is.Begun-was.Begun, r.Impressions+is.Impressions-was.Impressions
+			for _, t := range was.Times {
+				if i := slices.Index(is.Times, t); i >= 0 {
+					is.Times = slices.Delete(slices.Clone(is.Times), i, i+1)
+				}
+			}
+			r.Times = slices.Concat([]decision.Time{}, r.Times, is.Times)
+			slices.Sort(r.Times)
+			r.Times = append([]decision.Time{}, r.Times[max(len(r.Times)-2*decision.MaxCap, 0):]...)
+			sum[id][campaign] = r
+		}
+	}
+	return sum
+}

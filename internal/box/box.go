@@ -3,7 +3,6 @@ package box
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 
@@ -33,10 +32,13 @@ type Config struct {
 	Pick       decision.Pick        // overrides the Decision Engine, if not empty
 	Viewer     []targeting.Zap      // takes the place of the source's script, if not empty
 	Keys       engine.Keys          // of encrypted cues
-	Plant      impair.Settings
-	Seed       dice.Seed
-	Decoding   player.Decoding // with DecodeAttended, it decodes around each switch
-	Memo       *player.Memo
+	AdServer   dvr.Server           // takes the place of the Device's model of one, if set
+	// Start is when the box powers on, if the source has been on the air before.
+	Start    clock.Ticks
+	Plant    impair.Settings
+	Seed     dice.Seed
+	Decoding player.Decoding // with DecodeAttended, it decodes around each switch
+	Memo     *player.Memo
 	// Rehearsal keeps everything from the decoders.
 	Rehearsal bool
 }
@@ -62,6 +64,7 @@ type Box struct {
 func New(src *source.Source, cfg Config) (b *Box, err error) {
 	plan := src.Targeting
 	b = &Box{channels: src.Channels}
+	b.clock.Advance(cfg.Start)
 	b.log = event.NewLog(&b.clock)
 	if b.homes, err = newHomes(plan, cfg.Households, cfg.State); err != nil {
 		return nil, err
@@ -76,7 +79,7 @@ func New(src *source.Source, cfg Config) (b *Box, err error) {
 		b.messages++
 		b.clock.At(m.At, func() {
 			b.messages--
-			b.homes.obey(m.Command, b.log)
+			b.Obey(m.Command)
 		})
 	}
 	b.asRun = asrun.Recorder{Household: b.Household(), Least: plan.Impression, Log: b.log}
@@ -93,7 +96,7 @@ func (b *Box) script(src *source.Source, zaps []targeting.Zap) error {
 		b.engine.PowerOn(first)
 	})
 	for _, zap := range zaps {
-		c, err := b.channel(zap.Channel)
+		c, err := src.Channel(zap.Channel)
 		if err != nil {
 			return zap.Pos.Errorf("%w", err)
 		}
@@ -104,21 +107,10 @@ func (b *Box) script(src *source.Source, zaps []targeting.Zap) error {
 		b.zaps++
 		b.clock.At(zap.At, func() {
 			b.zaps--
-			b.watch(c)
+			b.Watch(c)
 		})
 	}
 	return nil
-}
-
-func (b *Box) channel(number int) (engine.Channel, error) {
-	var numbers []int
-	for _, c := range b.channels {
-		if c.Number == number {
-			return c, nil
-		}
-		numbers = append(numbers, c.Number)
-	}
-	return engine.Channel{}, fmt.Errorf("there is no channel %d; choose from %d", number, numbers)
 }
 
 // Attach adds a view of the box's log.
@@ -150,7 +142,8 @@ func (b *Box) RunUntil(until clock.Ticks) (more bool, err error) {
 	return !b.player.Idle(), nil
 }
 
-func (b *Box) watch(c engine.Channel) {
+// Watch changes channel, as the viewer does.
+func (b *Box) Watch(c engine.Channel) {
 	if !b.ended && c.Number != b.engine.Channel().Number {
 		b.player.Reset()
 		b.deck.Reset()
@@ -162,11 +155,12 @@ func (b *Box) watch(c engine.Channel) {
 func (b *Box) StepChannel(by int) {
 	n := len(b.channels)
 	i := slices.IndexFunc(b.channels, func(c engine.Channel) bool { return c.Number == b.engine.Channel().Number })
-	b.watch(b.channels[((i+by)%n+n)%n])
+	b.Watch(b.channels[((i+by)%n+n)%n])
 }
 
 // Close stops the box, and logs any hole or ad that was still open.
 func (b *Box) Close() {
+	b.deck.Close()
 	b.player.Close()
 	b.asRun.Close(b.clock.Now(), map[bool]string{true: "the source ended", false: "the box was stopped"}[b.ended])
 }

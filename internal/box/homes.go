@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/stb-sim/stb-sim/decision"
-	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/asrun"
 	"github.com/stb-sim/stb-sim/internal/targeting"
 )
@@ -38,16 +37,25 @@ func (e Commanded) String() string {
 type homes struct {
 	book    *decision.Book
 	engines []*decision.Engine // the first is watching
+	state   asrun.State
+	orders  Orders // for households that come later
 }
 
 func newHomes(plan *targeting.Plan, households []decision.Household, state asrun.State) (*homes, error) {
-	h := &homes{book: decision.NewBook(plan.Schema.Clone())}
+	h := &homes{book: decision.NewBook(plan.Schema.Clone()), state: state}
 	for _, household := range households {
-		e := decision.NewEngine(h.book, household)
-		e.Remember(state[household.ID])
-		h.engines = append(h.engines, e)
+		h.add(household)
 	}
 	return h, h.book.Obey(plan.AtPowerOn())
+}
+
+func (h *homes) add(household decision.Household) {
+	e := decision.NewEngine(h.book, household)
+	e.Remember(h.state[household.ID])
+	for _, c := range h.orders.Commands() {
+		e.Obey(c)
+	}
+	h.engines = append(h.engines, e)
 }
 
 // Choose implements [engine.Decider].
@@ -55,21 +63,47 @@ func (h *homes) Choose(a decision.Avail, t decision.Turn, candidates []decision.
 	return h.engines[0].Choose(a, t, candidates)
 }
 
-func (h *homes) obey(c decision.Command, log *event.Log) {
+// Obey takes a control message.
+func (b *Box) Obey(c decision.Command) {
+	h := b.homes
 	if err := h.book.Obey(c); err != nil {
-		log.Warnf("ignored a control message: %v", err)
+		b.log.Warnf("ignored a control message: %v", err)
 		return
 	}
 	for _, e := range h.engines {
 		e.Obey(c)
 	}
-	log.Emit(Commanded{c})
+	h.orders.Add(decision.Command{Household: c.Household, Attributes: c.Attributes})
+	b.log.Emit(Commanded{c})
 }
 
-// NextHousehold makes another household the viewer, from the next decision on.
+// Queue has the box obey some messages when it next runs, after any of its source's that are due.
+func (b *Box) Queue(commands ...decision.Command) {
+	for _, c := range commands {
+		b.clock.After(0, func() { b.Obey(c) })
+	}
+}
+
+// HouseholdChanged is emitted when another household begins to watch.
+type HouseholdChanged struct{ ID string }
+
+func (e HouseholdChanged) String() string { return "household " + e.ID + " is watching" }
+
+// SetHousehold makes a household the viewer, from the next decision on.
+func (b *Box) SetHousehold(household decision.Household) {
+	h := b.homes
+	i := slices.IndexFunc(h.engines, func(e *decision.Engine) bool { return e.Household() == household.ID })
+	if i < 0 {
+		i = len(h.engines)
+		h.add(household)
+	}
+	h.engines, b.asRun.Household = slices.Concat(h.engines[i:], h.engines[:i]), household.ID
+	b.log.Emit(HouseholdChanged{household.ID})
+}
+
+// NextHousehold sets the household after the one that is watching.
 func (b *Box) NextHousehold() {
-	b.homes.engines = slices.Concat(b.homes.engines[1:], b.homes.engines[:1])
-	b.asRun.Household = b.Household()
+	b.SetHousehold(decision.Household{ID: b.homes.engines[1%len(b.homes.engines)].Household()})
 }
 
 // Household returns the ID of the household that is watching.

@@ -5,8 +5,10 @@ import (
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/device"
 	"github.com/stb-sim/stb-sim/internal/dice"
 	"github.com/stb-sim/stb-sim/internal/dvr"
+	"github.com/stb-sim/stb-sim/internal/fetch"
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/player"
 	"github.com/stb-sim/stb-sim/tuner"
@@ -23,11 +25,13 @@ func (b *Box) wire(src *source.Source, cfg Config) {
 	if len(cfg.Pick) > 0 {
 		decider = cfg.Pick
 	}
-	b.deck = dvr.New(dvr.Config{
+	deck := dvr.Config{
 		Clock: &b.clock, Log: b.log, Library: src.Library, Holds: device.Stored, Seek: delay(device.DiskSeek, "disk"), Filler: device.DiskFiller,
 		Live: func(u engine.Unit) bool { return b.engine.ReadUnit(u) && !cfg.Rehearsal }, Skip: func(by clock.Ticks) { b.engine.Skip(by) },
 		Insert: func(f player.Fed) { b.player.Insert(f) },
-	})
+	}
+	cfg.connect(&deck)
+	b.deck = dvr.New(deck)
 	var disk engine.Disk
 	if len(src.Library.Ads) > 0 {
 		disk = b.deck
@@ -40,7 +44,7 @@ func (b *Box) wire(src *source.Source, cfg Config) {
 		Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: delay(device.RegisterLoad, "register"), Unlabelled: src.Unlabelled,
 	})
 	b.tuner = tuner.New(tuner.Config{
-		Clock: &b.clock, Log: b.log, Multiplexes: cfg.Plant.Apply(src.Multiplexes, src.Channels[src.Start].RF, cfg.Seed), Sink: d,
+		Clock: &b.clock, Log: b.log, Multiplexes: cfg.Plant.Apply(src.Multiplexes, src.Channels[src.Start].RF, cfg.Seed), Links: src.Links, Sink: d,
 		LockTime: delay(device.Tune, "tune"), Fails: cfg.Plant.Fails(cfg.Seed), Timeout: device.LockTimeout, Second: device.Tuners > 1,
 	})
 	b.engine = engine.New(engine.Config{
@@ -57,6 +61,20 @@ func (b *Box) wire(src *source.Source, cfg Config) {
 	d.OnSplice(b.engine.ReadSplice)
 	if cfg.Decoding == player.DecodeAttended {
 		b.log.Attach(attention(b.player))
+	}
+}
+
+// connect gives a connected TV its server.
+func (cfg *Config) connect(deck *dvr.Config) {
+	p := &cfg.Device
+	if cfg.Rehearsal || p.Ads == device.OnDisk && cfg.AdServer == nil {
+		return
+	}
+	if deck.Server = cfg.AdServer; deck.Server == nil {
+		deck.Server = fetch.Model{Library: &deck.Library, Delay: p.Fetch.Delay(cfg.Seed.For("fetch")), Rate: p.FetchRate}
+	}
+	if deck.Prefetch = p.Ads == device.Prefetch; !deck.Prefetch {
+		deck.Filler = p.FetchFiller
 	}
 }
 

@@ -57,6 +57,31 @@ func (p *Probe) BestReference() Reference {
 	return best
 }
 
+// ReferenceIn returns what to time some bytes of a multiplex by, and whether they have
+// any times at all. It keeps to a preferred Reference as long as that advances.
+func ReferenceIn(head []byte, prefer Reference) (Reference, bool) {
+	p := new(Probe)
+	if p.split(head) != nil {
+		return prefer, false
+	}
+	advances := func(ref Reference) bool {
+		seen := map[clock.STC]bool{}
+		for _, packet := range p.packets {
+			if stc, ok := ref.read(packet); ok {
+				seen[stc] = true
+			}
+		}
+		return len(seen) > 1
+	}
+	if advances(prefer) {
+		return prefer, true
+	}
+	if best := p.BestReference(); advances(best) {
+		return best, true
+	}
+	return prefer, false
+}
+
 // samples returns the program's PCRs and, for each PES packet, its presentation
 // time with the packet that must have come by then: a picture's last, or the
 // first of what may be many audio frames.

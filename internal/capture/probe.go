@@ -27,16 +27,25 @@ type Probe struct {
 	head     []byte
 	found    []*ts.Packet // in head
 	rest     io.Reader
+	partial  bool // the stream goes on past the head
 	noTables error
 }
 
 // NewProbe reads the start of a capture. Name is for messages.
 func NewProbe(name string, r io.Reader) (*Probe, error) {
 	p, err := Survey(name, r)
-	if err == nil && p.noTables != nil {
-		return nil, fmt.Errorf("%s: %w in the first %d bytes", name, p.noTables, len(p.head))
+	if err != nil {
+		return nil, err
 	}
-	return p, err
+	return p, p.Programless(name)
+}
+
+// Programless says why the probe found no program, or is nil.
+func (p *Probe) Programless(name string) error {
+	if p.noTables == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w in the first %d bytes", name, p.noTables, len(p.head))
 }
 
 // Survey is NewProbe for a capture that need not have any programs.
@@ -46,17 +55,35 @@ func Survey(name string, r io.Reader) (*Probe, error) {
 	if head = head[:n]; err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, err
 	}
-	p := &Probe{head: head, rest: r}
 	if len(head) == 0 {
 		return nil, fmt.Errorf("%s: the file is empty", name)
 	}
+	p := &Probe{rest: r, partial: len(head) == probeSize}
+	return p, p.survey(name, head)
+}
+
+// SurveyStart is Survey for the first bytes of a stream that goes on.
+func SurveyStart(name string, head []byte) (*Probe, error) {
+	p := &Probe{rest: bytes.NewReader(nil), partial: true}
+	return p, p.survey(name, head)
+}
+
+// split finds the packets of the head.
+func (p *Probe) split(head []byte) error {
 	reader := ts.NewReader(bytes.NewReader(head))
 	_, offset, err := reader.Next()
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return err
 	}
-	for p.found = make([]*ts.Packet, 0, len(head)/ts.PacketSize); err == nil; _, offset, err = reader.Next() {
+	for p.head, p.found = head, make([]*ts.Packet, 0, len(head)/ts.PacketSize); err == nil; _, offset, err = reader.Next() {
 		p.found = append(p.found, (*ts.Packet)(head[offset:]))
+	}
+	return nil
+}
+
+func (p *Probe) survey(name string, head []byte) error {
+	if err := p.split(head); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
 	}
 	var pmts []ts.PMT
 	pmts, p.noTables = p.readTables()
@@ -66,7 +93,7 @@ func Survey(name string, r io.Reader) (*Probe, error) {
 		p.Programs = append(p.Programs, Program{Service: demux.ServiceOf(pmt, p.Unlabelled), PMT: pmt, traffic: traffic})
 	}
 	p.count(traffic)
-	return p, nil
+	return nil
 }
 
 // Reader returns the whole capture from its first byte. It can be used once.

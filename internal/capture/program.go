@@ -29,7 +29,7 @@ func (p *Probe) count(seen map[ts.PID]*traffic) {
 	for _, s := range p.Programs {
 		for _, stream := range s.Streams[:demux.Trigger] {
 			if c := codec.Lookup(stream.Codec); c != nil {
-				seen[stream.PID] = &traffic{splitter: c.NewSplitter(), partial: len(p.head) == probeSize}
+				seen[stream.PID] = &traffic{splitter: c.NewSplitter(), partial: p.partial}
 			}
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/dice"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/targeting"
+	"github.com/stb-sim/stb-sim/internal/ts"
 	"github.com/stb-sim/stb-sim/internal/typed"
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
@@ -18,8 +19,8 @@ import (
 // A Profile is a model of one set-top.
 type Profile struct {
 	Description string
-	// Trigger to DiskSeek are the stages of a switch.
-	Trigger, Decision, Tune, Key, Restart, RegisterLoad, DiskSeek dice.Spread
+	// Trigger to Fetch are the stages of a switch.
+	Trigger, Decision, Tune, Key, Restart, RegisterLoad, DiskSeek, Fetch dice.Spread
 
 	LockTimeout clock.Ticks // after which a tuner that has failed tries again
 	Tuners      int
@@ -39,9 +40,25 @@ type Profile struct {
 	AudioBuffer int
 
 	DiskFiller clock.Ticks // shown before each stored ad
-	Cues       avail.Rules
-	Heartbeat  clock.Ticks // the silence of the cue PIDs that raises an alarm
+	// Ads is where its stored ads are. A modelled server sends them at FetchRate, and FetchFiller
+	// takes the place of DiskFiller for those that are fetched on demand.
+	Ads         Storage
+	FetchRate   ts.Bitrate
+	FetchFiller clock.Ticks
+
+	Cues      avail.Rules
+	Heartbeat clock.Ticks // the silence of the cue PIDs that raises an alarm
 }
+
+// A Storage is where a box's stored ads are.
+type Storage string
+
+// The storages: of a DVR (SCTE 138, 8.12.1), and of a connected TV (8.12.3).
+const (
+	OnDisk   Storage = "disk"
+	Prefetch Storage = "prefetch"
+	OnDemand Storage = "on-demand"
+)
 
 // A Concealment is what a box shows for damage, as the player numbers them.
 type Concealment int
@@ -90,6 +107,10 @@ func Default() Profile {
 		RegisterLoad: dice.Always(2 * clock.Millisecond),
 		Reload:       400 * clock.Millisecond,
 		DiskSeek:     dice.Always(20 * clock.Millisecond),
+		Ads:          OnDisk,
+		Fetch:        dice.Always(150 * clock.Millisecond),
+		FetchRate:    50 * ts.Mbps,
+		FetchFiller:  533 * clock.Millisecond,
 		Cues:         avail.DefaultRules(),
 		Heartbeat:    600 * clock.Second, // ITU-T J.181, 7.3.1
 		Levels:       []signalling.Level{signalling.Level0, signalling.Level1},
@@ -117,6 +138,12 @@ func (p *Profile) Settings() yamlfile.Fields {
 		"device.reload":       yamlfile.Into(&p.Reload, delay),
 		"device.audio_buffer": yamlfile.Into(&p.AudioBuffer, parseBufferSize),
 		"device.disk_filler":  yamlfile.Into(&p.DiskFiller, delay),
+		"device.ads": yamlfile.Into(&p.Ads, func(text string) (Storage, error) {
+			name, err := typed.OneOf(strings.NewReplacer("_", "-", " ", "-").Replace(text), string(OnDisk), string(Prefetch), string(OnDemand))
+			return Storage(name), err
+		}),
+		"device.fetch_rate":   yamlfile.Into(&p.FetchRate, func(text string) (ts.Bitrate, error) { return typed.Bitrate(text, 10*ts.Kbps, 10_000*ts.Mbps) }),
+		"device.fetch_filler": yamlfile.Into(&p.FetchFiller, delay),
 		"device.break_types":  p.readBreakTypes,
 		"device.tier":         yamlfile.Into(&p.Cues.Tier, parseTier),
 		"device.heartbeat":    yamlfile.Into(&p.Heartbeat, func(text string) (clock.Ticks, error) { return typed.Duration(text, 0, 24*3600*clock.Second) }),
@@ -131,7 +158,7 @@ func (p *Profile) Settings() yamlfile.Fields {
 func (p *Profile) stages() map[string]*dice.Spread {
 	return map[string]*dice.Spread{
 		"trigger": &p.Trigger, "decision": &p.Decision, "tune": &p.Tune, "key": &p.Key,
-		"decoder_restart": &p.Restart, "register_load": &p.RegisterLoad, "disk_seek": &p.DiskSeek,
+		"decoder_restart": &p.Restart, "register_load": &p.RegisterLoad, "disk_seek": &p.DiskSeek, "fetch": &p.Fetch,
 	}
 }
 

@@ -21,34 +21,6 @@ const (
 	videoPID, audioPID demux.PID = 0x1FF1, 0x1FF4
 )
 
-// A Track is the pictures or the audio frames of a clip. Pictures are coded in
-// the order in which they are shown, so a clip can be left after any of them.
-type Track struct {
-	Units  int
-	Append func(b []byte, i int) ([]byte, error)
-}
-
-// A Clip is a stored ad, or the Filler.
-type Clip struct {
-	decision.Candidate
-	Tracks [2]Track // by demux.Video and demux.Audio
-}
-
-// A Library is what is on a disk. Arrays are by demux.Video and demux.Audio.
-type Library struct {
-	Codecs [2]demux.Codec // with none for audio if the channel has no sound
-	// Periods are those of the clips' units, and Live those of the channel's.
-	Periods, Live [2]clock.Ticks
-	Filler        Clip
-	Ads           []Clip
-}
-
-// Cover returns how long Filler is shown that is to last at least some time.
-func (l *Library) Cover(least clock.Ticks) clock.Ticks {
-	period := max(l.Periods[demux.Video], 1)
-	return (least + period - 1) / period * period
-}
-
 // Config connects a Deck.
 type Config struct {
 	Clock   *clock.Virtual
@@ -56,7 +28,10 @@ type Config struct {
 	Library Library
 	Holds   []string // the ads of the Library that have reached this disk; nil for all
 	Seek    clock.Delay
-	// Filler is played from memory before each ad, to cover the seek.
+	// Server, if set, has the ads. The box fetches each when it is chosen or, with Prefetch, all at power-on.
+	Server   Server
+	Prefetch bool
+	// Filler is played from memory before each ad, to cover the seek or the fetch.
 	Filler clock.Ticks
 	// Live says whether a live unit goes on to its decoder, and Skip is told of outages.
 	Live func(engine.Unit) bool
@@ -71,6 +46,7 @@ type Deck struct {
 	spots   []*spot // in order of time
 	seeking *clock.Timer
 	heads   [2]head
+	fetched []*download // with Prefetch, by the Library's order
 	selector
 }
 
@@ -79,6 +55,12 @@ type spot struct {
 	clock.Span
 	clip  *Clip
 	found bool
+	news  engine.SpotNews
+
+	streamed bool      // it is played as it comes from the Server
+	download *download // nil until it has been asked for there
+	polling  *clock.Timer
+	lost     bool // no more of it will come
 }
 
 // A head feeds one decoder from the disk.
@@ -89,22 +71,27 @@ type head struct {
 	next, until clock.Ticks // the time of the next unit, and the end of what has been asked for
 	clip        *Clip
 	index       int  // of the next unit in clip
+	closing     bool // it can wait no longer for a download
 	skipping    bool // to a random access point, because units came too late
 }
 
 // New returns a Deck that is passing the live streams.
 func New(cfg Config) *Deck {
 	d := &Deck{cfg: cfg}
-	d.Reset()
+	if d.Reset(); cfg.Prefetch {
+		d.prefetch()
+	}
 	return d
 }
 
 // Ads implements [engine.Disk].
 func (d *Deck) Ads() (ads []decision.Candidate) {
-	for _, c := range d.cfg.Library.Ads {
+	for i, c := range d.cfg.Library.Ads {
 		c.Length = decision.DurationOf(clock.Ticks(c.Tracks[demux.Video].Units) * d.cfg.Library.Periods[demux.Video])
 		if d.cfg.Holds != nil && !slices.Contains(d.cfg.Holds, c.Ad) {
 			c.Obstacle = "it is not on this box's disk"
+		} else if d.cfg.Prefetch {
+			c.Obstacle = d.unfetched(i)
 		}
 		ads = append(ads, c.Candidate)
 	}
@@ -123,20 +110,27 @@ func (d *Deck) Place() engine.Place {
 }
 
 // Play implements [engine.Disk].
-func (d *Deck) Play(ad string, from, wait clock.Ticks, found func()) clock.Span {
+func (d *Deck) Play(ad string, from, wait clock.Ticks, news engine.SpotNews) clock.Span {
 	lib := &d.cfg.Library
 	period := lib.Periods[demux.Video]
-	s := &spot{clip: &lib.Ads[slices.IndexFunc(lib.Ads, func(c Clip) bool { return c.Ad == ad })]}
+	i := slices.IndexFunc(lib.Ads, func(c Clip) bool { return c.Ad == ad })
+	s := &spot{clip: &lib.Ads[i], news: news, streamed: d.cfg.Server != nil && !d.cfg.Prefetch}
+	if d.cfg.Prefetch {
+		s.clip = d.fetched[i].clip(s.clip)
+	}
 	s.From = from + lib.Cover(d.cfg.Filler)
 	s.To = s.From + clock.Ticks(s.clip.Tracks[demux.Video].Units)*period
 	for _, earlier := range d.spots {
 		earlier.To, earlier.found = min(earlier.To, from), true
 	}
 	d.spots = append(slices.DeleteFunc(d.spots, func(o *spot) bool { return o.To < d.cfg.Clock.Now() }), s)
-	d.seeking.Stop()
+	if d.seeking.Stop(); s.streamed {
+		s.polling = d.cfg.Clock.After(wait, func() { d.stream(s) })
+		return s.Span
+	}
 	d.seeking = d.cfg.Clock.After(wait+d.cfg.Seek.Draw(), func() {
 		s.found = true
-		found()
+		news.Found(engine.DiskStage)
 		d.run(demux.Video)
 		d.run(demux.Audio)
 	})
@@ -155,23 +149,33 @@ func (d *Deck) Supply(instead engine.Unit, during clock.Span) {
 
 // Release implements [engine.Disk].
 func (d *Deck) Release(r demux.Register) {
+	d.heads[r].closing = true
+	d.run(r)
 	if d.heads[r] = (head{}); r == demux.Video {
 		d.seeking.Stop()
+	} else {
+		d.stopSpots()
 	}
 }
 
-// run feeds a decoder as far as has been asked, or until it has to wait for a seek.
+// run feeds a decoder as far as has been asked, or until it has to wait for a seek or a download.
 func (d *Deck) run(r demux.Register) {
 	h, period, now := &d.heads[r], d.cfg.Library.Periods[r], d.cfg.Clock.Now()
 	for ; h.active && h.next+period/2 < h.until; h.next += period {
 		clip := &d.cfg.Library.Filler
 		if i := slices.IndexFunc(d.spots, func(s *spot) bool { return s.Contains(h.next + period/2) }); i >= 0 {
 			s := d.spots[i]
-			if !s.found {
+			n := (h.next - s.From).Count(period)
+			switch {
+			case s.awaits(r, n) && !h.closing && now+lastCall < h.next-h.delay:
+				return
+			case s.awaits(r, n):
+				d.giveUp(s, errTooSlow)
+			case !s.found && !s.streamed:
 				h.skipping = true
 				return
 			}
-			if n := (h.next - s.From).Count(period); n < s.clip.Tracks[r].Units {
+			if s.has(r, n) {
 				if clip = s.clip; h.clip != clip || n < h.index-1 {
 					h.clip, h.index = clip, max(n, 0)
 				}

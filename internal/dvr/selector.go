@@ -124,11 +124,14 @@ func (d *Deck) skip(by clock.Ticks) {
 // Finish says that the source has ended, so that no sound waits for a picture.
 func (d *Deck) Finish() {
 	d.ended = true
+	d.stopSpots()
 	d.releaseSound(clock.Never)
 }
 
 // Reset forgets the live streams, as when the viewer changes channel.
 func (d *Deck) Reset() {
 	d.release.Stop()
+	d.stopSpots()
+	d.heads = [2]head{}
 	d.selector = selector{lanes: [2]lane{{passing: true}, {passing: true}}}
 }

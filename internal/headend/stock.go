@@ -82,7 +82,7 @@ func (h *Headend) addStock(ctx context.Context, opts Options) error {
 	}
 	h.Stock, h.Media, h.Warnings = stock, append(h.Media, stock.Media...), append(h.Warnings, stock.Warnings...)
 	for _, ad := range stock.Ads {
-		h.Manifest.Stored = append(h.Manifest.Stored, plant.StoredAd{Name: ad.Name, Rule: ad.Rule, File: "stored-" + ad.Name + ".ts"})
+		h.Manifest.Stored = append(h.Manifest.Stored, plant.StoredAd{Name: ad.Name, Rule: ad.Rule, File: plant.StoredFile(ad.Name)})
 	}
 	h.Manifest.StoredFiller = "filler.ts"
 	return nil

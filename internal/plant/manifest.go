@@ -4,10 +4,13 @@ package plant
 
 import (
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/endpoint"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/targeting"
@@ -37,24 +40,33 @@ type Manifest struct {
 	// Stored is what is on the boxes' disks, and StoredFiller the file of its Filler.
 	Stored       []StoredAd
 	StoredFiller string
+	// Unlabelled gives the codecs of streams that their PMT does not identify.
+	Unlabelled map[ts.PID]codec.ID
 }
+
+// StoredFile returns the name that build gives a stored ad's file.
+func StoredFile(ad string) string { return "stored-" + ad + ".ts" }
 
 // A StoredAd is a transport stream of one program, in the channels' format.
 type StoredAd struct{ Name, Rule, File string }
 
-// A Multiplex is one transport stream file.
+// A Multiplex is one transport stream: a file, a feed on the network, or a file that is sent to one.
 type Multiplex struct {
 	RF   ts.RF
 	File string // inside the plant's folder
 	Rate ts.Bitrate
+	// Recorded is set if the file has each packet's time of arrival, and so no Rate.
+	Recorded bool
+	URL      *endpoint.Endpoint
 }
 
 // A Channel is an entry of the channel map.
 type Channel struct {
-	Number  int
-	Name    string
-	RF      ts.RF
-	Program ts.Program
+	Number    int
+	Name      string
+	RF        ts.RF
+	Program   ts.Program
+	IgnorePCR bool
 }
 
 // Load reads the manifest of a plant folder.
@@ -89,6 +101,7 @@ func Read(root yamlfile.Node) (m Manifest, err error) {
 		"channels":      yamlfile.Skip,
 		"stored":        yamlfile.Each(maxEntries, m.readStored),
 		"stored_filler": yamlfile.Into(&m.StoredFiller, parseFile),
+		"unlabelled":    yamlfile.Each(maxEntries, m.readUnlabelled),
 	}), "multiplexes", "channels")
 	if err != nil {
 		return m, err
@@ -106,14 +119,51 @@ func Read(root yamlfile.Node) (m Manifest, err error) {
 func (m *Manifest) readMultiplex(n yamlfile.Node) error {
 	var x Multiplex
 	err := n.Read(yamlfile.Fields{
-		"rf":   yamlfile.Into(&x.RF, typed.IntIn[ts.RF](1, 0xFFFF)),
-		"rate": yamlfile.Into(&x.Rate, func(text string) (ts.Bitrate, error) { return typed.Bitrate(text, 100*ts.Kbps, 1000*ts.Mbps) }),
-		"file": yamlfile.Into(&x.File, parseFile),
-	}, "rf", "file", "rate")
-	if err == nil && m.has(x.RF) {
+		"rf":       yamlfile.Into(&x.RF, typed.IntIn[ts.RF](0, 0xFFFE)),
+		"rate":     yamlfile.Into(&x.Rate, func(text string) (ts.Bitrate, error) { return typed.Bitrate(text, 100*ts.Kbps, 1000*ts.Mbps) }),
+		"file":     yamlfile.Into(&x.File, parseFile),
+		"recorded": yamlfile.Into(&x.Recorded, typed.Bool),
+		"url": yamlfile.Into(&x.URL, func(text string) (*endpoint.Endpoint, error) {
+			e, err := endpoint.Parse(text)
+			return &e, err
+		}),
+	}, "rf")
+	switch {
+	case err != nil:
+	case x.File == "" && x.URL == nil:
+		err = n.Errorf(`add "file" and its "rate", or "url"`)
+	case x.File != "" && x.Rate == 0 && !x.Recorded:
+		err = n.Errorf(`add the "rate" of %s`, x.File)
+	case m.has(x.RF):
 		err = n.Errorf("RF %d is listed twice; remove one", x.RF)
+	case len(m.Multiplexes) > 0 && m.Live() != (x.URL != nil):
+		err = n.Errorf(`give every multiplex a "url", or none: a file cannot keep time with a network`)
 	}
 	m.Multiplexes = append(m.Multiplexes, x)
+	return err
+}
+
+// Live reports whether boxes get the multiplexes from the network.
+func (m *Manifest) Live() bool { return len(m.Multiplexes) > 0 && m.Multiplexes[0].URL != nil }
+
+func (m *Manifest) readUnlabelled(n yamlfile.Node) error {
+	var (
+		pid ts.PID
+		id  codec.ID
+	)
+	err := n.Read(yamlfile.Fields{
+		"pid": yamlfile.Into(&pid, typed.IntIn(1, ts.NullPID-1)),
+		"codec": yamlfile.Into(&id, func(text string) (codec.ID, error) {
+			if codec.Lookup(codec.ID(text)) == nil {
+				return "", fmt.Errorf("%s is not a codec", typed.Quote(text))
+			}
+			return codec.ID(text), nil
+		}),
+	}, "pid", "codec")
+	if m.Unlabelled == nil {
+		m.Unlabelled = map[ts.PID]codec.ID{}
+	}
+	m.Unlabelled[pid] = id
 	return err
 }
 
@@ -145,10 +195,11 @@ func (m *Manifest) has(rf ts.RF) bool {
 func (m *Manifest) readChannel(n yamlfile.Node) error {
 	var c Channel
 	err := n.Read(yamlfile.Fields{
-		"number":  yamlfile.Into(&c.Number, typed.IntIn(1, 0xFFFF)),
-		"name":    yamlfile.Into(&c.Name, func(text string) (string, error) { return typed.Printable(text), nil }),
-		"rf":      yamlfile.Into(&c.RF, typed.IntIn[ts.RF](1, 0xFFFF)),
-		"program": yamlfile.Into(&c.Program, typed.IntIn[ts.Program](1, 0xFFFF)),
+		"number":     yamlfile.Into(&c.Number, typed.IntIn(1, 0xFFFF)),
+		"name":       yamlfile.Into(&c.Name, func(text string) (string, error) { return typed.Printable(text), nil }),
+		"rf":         yamlfile.Into(&c.RF, typed.IntIn[ts.RF](0, 0xFFFE)),
+		"ignore_pcr": yamlfile.Into(&c.IgnorePCR, typed.Bool),
+		"program":    yamlfile.Into(&c.Program, typed.IntIn[ts.Program](1, 0xFFFF)),
 	}, "number", "rf", "program")
 	switch {
 	case err != nil:
@@ -168,11 +219,24 @@ func (m *Manifest) YAML() string {
 	fmt.Fprintf(&b, "%s\n# Rates are in bits per second.\nversion: %d\ntrigger: %s\nmultiplexes:\n",
 		builtMark, Version, signalling.TriggerModes[m.Trigger])
 	for _, x := range m.Multiplexes {
-		fmt.Fprintf(&b, "  - rf: %d\n    file: %s\n    rate: %d\n", x.RF, x.File, x.Rate)
+		if fmt.Fprintf(&b, "  - rf: %d\n    file: %s\n", x.RF, x.File); x.Recorded {
+			b.WriteString("    recorded: true\n")
+		} else {
+			fmt.Fprintf(&b, "    rate: %d\n", x.Rate)
+		}
 	}
 	b.WriteString("channels:\n")
 	for _, c := range m.Channels {
 		fmt.Fprintf(&b, "  - number: %d\n    name: %q\n    rf: %d\n    program: %d\n", c.Number, c.Name, c.RF, c.Program)
+		if c.IgnorePCR {
+			b.WriteString("    ignore_pcr: true\n")
+		}
+	}
+	if len(m.Unlabelled) > 0 {
+		b.WriteString("unlabelled:\n")
+	}
+	for _, pid := range slices.Sorted(maps.Keys(m.Unlabelled)) {
+		fmt.Fprintf(&b, "  - {pid: %v, codec: %s}\n", pid, m.Unlabelled[pid])
 	}
 	if len(m.Stored) > 0 {
 		fmt.Fprintf(&b, "stored_filler: %s\nstored:\n", m.StoredFiller)

@@ -18,69 +18,100 @@ import (
 	"github.com/stb-sim/stb-sim/tuner"
 )
 
-// Write makes a plant in dir from a stream for each of its files. No file
-// appears until all are complete. It replaces an earlier plant there, and
-// refuses to replace anything else.
-func Write(ctx context.Context, dir string, m Manifest, streams []tuner.Multiplex) (err error) {
+// A Draft is a plant that is being written. No file appears until all are complete.
+type Draft struct {
+	Manifest Manifest
+	// Files are the multiplexes' and then the stored ones', in the Manifest's order.
+	Files []*safefile.File
+
+	manifest *safefile.File
+	made     string // the folder, if it was not there before
+}
+
+// Begin starts a plant in dir. It will replace an earlier plant there, and refuses to
+// replace anything else. Discard it afterwards, whether or not it has been committed.
+func Begin(dir string, m Manifest) (*Draft, error) {
 	if err := checkTarget(dir, m); err != nil {
-		return err
+		return nil, err
 	}
-	if _, statErr := os.Stat(dir); statErr != nil {
+	d := &Draft{Manifest: m}
+	if _, err := os.Stat(dir); err != nil {
 		if err := os.MkdirAll(dir, 0o777); err != nil {
-			return err
+			return nil, err
 		}
-		defer func() {
-			if err != nil {
-				_ = os.Remove(dir) // fails, rightly, if someone has put a file there
-			}
-		}()
+		d.made = dir
 	}
-	var files []*safefile.File
-	for _, name := range m.files() {
-		f, err := safefile.Create(filepath.Join(dir, name))
+	for _, path := range m.Paths(dir) {
+		f, err := safefile.Create(path)
 		if err != nil {
-			return err
+			d.Discard()
+			return nil, err
 		}
-		defer f.Discard()
-		files = append(files, f)
+		d.Files = append(d.Files, f)
 	}
-	group, ctx := errgroup.WithContext(ctx)
-	for i, stream := range streams {
-		group.Go(func() error { return record(ctx, files[i], stream) })
-	}
-	group.Go(func() error {
-		manifest := files[len(files)-1]
-		_, _ = manifest.WriteString(m.YAML()) // Sync reports a failure
-		return manifest.Sync()
-	})
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	for _, f := range files {
-		if err := f.Commit(); err != nil {
-			return err
+	d.Files, d.manifest = d.Files[:len(d.Files)-1], d.Files[len(d.Files)-1]
+	return d, nil
+}
+
+// Commit writes the manifest, and gives the files their names.
+func (d *Draft) Commit() error {
+	_, _ = d.manifest.WriteString(d.Manifest.YAML()) // Sync reports a failure
+	for _, step := range []func(*safefile.File) error{(*safefile.File).Sync, (*safefile.File).Commit} {
+		for _, f := range append(d.Files, d.manifest) {
+			if err := step(f); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-// files returns the names of the plant's files, the manifest last.
-func (m *Manifest) files() (names []string) {
-	for _, x := range m.Multiplexes {
-		names = append(names, x.File)
+// Discard removes what has not been committed.
+func (d *Draft) Discard() {
+	for _, f := range append(d.Files, d.manifest) {
+		if f != nil {
+			f.Discard()
+		}
 	}
+	if d.made != "" {
+		_ = os.Remove(d.made) // fails, rightly, if there is a file in it
+	}
+}
+
+// Write makes a plant in dir from a stream for each of its files.
+func Write(ctx context.Context, dir string, m Manifest, streams []tuner.Multiplex) error {
+	d, err := Begin(dir, m)
+	if err != nil {
+		return err
+	}
+	defer d.Discard()
+	group, ctx := errgroup.WithContext(ctx)
+	for i, stream := range streams {
+		group.Go(func() error { return record(ctx, d.Files[i], stream) })
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return d.Commit()
+}
+
+// StoredFiles returns the names of the stored ads' files, and then the Filler's.
+func (m *Manifest) StoredFiles() (names []string) {
 	for _, ad := range m.Stored {
 		names = append(names, ad.File)
 	}
 	if len(m.Stored) > 0 {
 		names = append(names, m.StoredFiller)
 	}
-	return append(names, ManifestName)
+	return names
 }
 
-// Paths returns the path of every file of the plant in dir.
+// Paths returns the path of every file of the plant in dir, the manifest last.
 func (m *Manifest) Paths(dir string) (paths []string) {
-	for _, name := range m.files() {
+	for _, x := range m.Multiplexes {
+		paths = append(paths, filepath.Join(dir, x.File))
+	}
+	for _, name := range append(m.StoredFiles(), ManifestName) {
 		paths = append(paths, filepath.Join(dir, name))
 	}
 	return paths

@@ -77,7 +77,8 @@ type Airing struct {
 	Note       string  `json:"note"`
 }
 
-func newAiring(e asrun.Entry) Airing {
+// NewAiring returns the report of an entry.
+func NewAiring(e asrun.Entry) Airing {
 	return Airing{
 		e.Slot.From.Milliseconds(), e.Household, newAvail(e.Avail, e.Spot), e.Ad, e.Campaign,
 		e.Slot.Len().Milliseconds(), e.Viewed.Milliseconds(), e.Impression, e.Note,
@@ -117,17 +118,28 @@ func (r *Result) writeDecisions(b *strings.Builder) {
 	b.WriteString("\n")
 }
 
+const asRunHeader = "air_time,time_ms,household,channel,break,set,spot,ad,campaign,duration_ms,viewed_ms,impression,note"
+
 // AsRun returns a view that writes the as-run log as CSV. The writer keeps any failure.
 func AsRun(w *bufio.Writer) event.View {
-	_, _ = w.WriteString("air_time,time_ms,household,channel,break,set,spot,ad,campaign,duration_ms,viewed_ms,impression,note\n")
+	_, _ = w.WriteString(asRunHeader + "\n")
 	return func(_ clock.Ticks, e event.Event) {
-		entry, ok := e.(asrun.Entry)
-		if !ok {
-			return
+		if entry, ok := e.(asrun.Entry); ok {
+			_, _ = w.WriteString(NewAiring(entry).row() + "\n")
 		}
-		a := newAiring(entry)
-		cell := func(text string) []byte { return sheet.AppendCell(nil, text) }
-		_, _ = fmt.Fprintf(w, "%s,%.3f,%s,%d,%d,%d,%d,%s,%s,%.3f,%.3f,%s,%s\n", a.AirTime.Format(), a.Time, cell(a.Household),
-			a.Channel, a.Break, a.Set, a.Spot, cell(a.Ad), cell(a.Campaign), a.Duration, a.Viewed, yesNo(a.Impression), cell(a.Note))
 	}
+}
+
+// ClientsAsRun is AsRun for a gateway, with a last column for the client.
+func ClientsAsRun(w *bufio.Writer) func(client string, e asrun.Entry) {
+	_, _ = w.WriteString(asRunHeader + ",client\n")
+	return func(client string, e asrun.Entry) {
+		_, _ = fmt.Fprintf(w, "%s,%s\n", NewAiring(e).row(), sheet.AppendCell(nil, client))
+	}
+}
+
+func (a Airing) row() string {
+	cell := func(text string) []byte { return sheet.AppendCell(nil, text) }
+	return fmt.Sprintf("%s,%.3f,%s,%d,%d,%d,%d,%s,%s,%.3f,%.3f,%s,%s", a.AirTime.Format(), a.Time, cell(a.Household),
+		a.Channel, a.Break, a.Set, a.Spot, cell(a.Ad), cell(a.Campaign), a.Duration, a.Viewed, yesNo(a.Impression), cell(a.Note))
 }

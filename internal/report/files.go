@@ -75,7 +75,7 @@ func (c *CSV) EndRow(w io.Writer) error {
 func (r *Result) WriteCSV(w io.Writer) error {
 	var c CSV
 	c.Text(strings.Fields(`switch level ad from to verdict signal_ms latency_ms margin_ms av_mismatch_ms
-		trigger_ms decision_ms tune_ms tables_ms key_ms decoder_restart_ms register_load_ms disk_seek_ms pcr_ms random_access_ms buffer_ms
+		trigger_ms decision_ms tune_ms join_ms tables_ms key_ms decoder_restart_ms register_load_ms disk_seek_ms fetch_ms pcr_ms random_access_ms buffer_ms
 		first_picture_ms first_sound_ms black_ms frozen_ms silent_ms lip_sync_ms psnr_db clicks lost_pictures damaged_pictures wrong_pictures reason`)...)
 	err := c.EndRow(w)
 	for i, s := range r.Switches {

@@ -15,3 +15,14 @@ func (m *Meter) VerdictAt(signal clock.Ticks) Verdict {
 	}
 	return NoSwitch
 }
+
+// Settled returns the switches from an index on, as far as nothing more can be charged to them.
+func (m *Meter) Settled(from int, ended bool) (settled []Switch) {
+	for _, s := range m.switches[min(from, len(m.switches)):] {
+		if !ended && !m.settled(s) {
+			break
+		}
+		settled = append(settled, s.judge(m.files, m.now))
+	}
+	return settled
+}

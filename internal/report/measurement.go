@@ -26,9 +26,10 @@ const (
 // by demux.Video and demux.Audio.
 type measurement struct {
 	engine.Switching
-	begun  bool
-	signal clock.Ticks
-	missed string // why, if it was
+	begun     bool
+	signal    clock.Ticks
+	missed    string // why, if it was
+	abandoned *engine.Abandoned
 
 	connected  [2]clock.Ticks // when the destination could reach the decoder
 	content    [2]clock.Ticks // when its first content unit began to arrive, if it did
@@ -127,6 +128,10 @@ func (s *measurement) judge(files map[ts.RF]string, now clock.Ticks) Switch {
 	}
 	out.Black, out.Frozen, out.Silent = s.viewing.black.Milliseconds(), s.viewing.frozen.Milliseconds(), s.viewing.silent.Milliseconds()
 	out.Lost, out.Damaged, out.Wrong = s.harm.lost, s.harm.corrupt, s.harm.foreign
+	if a := s.abandoned; a != nil && !a.Begun {
+		out.Verdict, out.Reason = Missed, "The ad could not be fetched: "+a.Reason+"."
+		return out
+	}
 	if !s.begun || !s.complete() {
 		out.Verdict, out.Reason = Missed, cmp.Or(s.missed, "The source ended before the switch was complete.")
 		return out
@@ -138,6 +143,9 @@ func (s *measurement) judge(files map[ts.RF]string, now clock.Ticks) Switch {
 		out.Mismatch = new((s.contentDue[demux.Audio] - s.contentDue[demux.Video]).Milliseconds())
 	}
 	switch harm := s.describeHarm(now); {
+	case s.abandoned != nil:
+		shown := s.abandoned.At - s.Point.Streams[demux.Video].Filler.To
+		out.Verdict, out.Reason = Artifact, fmt.Sprintf("The ad was cut short after %v: %s.", shown, s.abandoned.Reason)
 	case harm != "":
 		out.Verdict, out.Reason = Artifact, s.cause(margin)+": "+harm+"."
 	case s.fillerLost:

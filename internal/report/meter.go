@@ -102,7 +102,7 @@ func (m *Meter) follow(e event.Event) {
 	case engine.Decided:
 		m.decisions = append(m.decisions, NewDecision(m.now, e))
 	case asrun.Entry:
-		m.asRun = append(m.asRun, newAiring(e))
+		m.asRun = append(m.asRun, NewAiring(e))
 	case engine.CueHeard:
 		if e.Number <= maxCues {
 			m.cues.hear(e)
@@ -117,6 +117,10 @@ func (m *Meter) follow(e event.Event) {
 		if m.current != nil {
 			m.current.stages[e.Register] = e.Stages
 			m.current.connect(e.Register, e.Signal, m.now)
+		}
+	case engine.Abandoned:
+		if m.current != nil {
+			m.current.abandoned = &e
 		}
 	case engine.Realigned:
 		m.realign(e)

@@ -7,6 +7,7 @@ import (
 	"io"
 
 	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/internal/live"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -27,14 +28,15 @@ const (
 
 // A Result is one run. Durations are milliseconds of emulated time.
 type Result struct {
-	Schema    int        `json:"schema"`
-	Switches  []Switch   `json:"switches"`
-	Decisions []Decision `json:"decisions"`
-	AsRun     []Airing   `json:"as_run"`
-	Cues      []Cue      `json:"cues"`
-	Video     Video      `json:"video"`
-	Audio     Audio      `json:"audio"`
-	Transport Transport  `json:"transport"`
+	Schema    int          `json:"schema"`
+	Switches  []Switch     `json:"switches"`
+	Decisions []Decision   `json:"decisions"`
+	AsRun     []Airing     `json:"as_run"`
+	Cues      []Cue        `json:"cues"`
+	Video     Video        `json:"video"`
+	Audio     Audio        `json:"audio"`
+	Transport Transport    `json:"transport"`
+	Network   []live.Stats `json:"network,omitempty"` // of a live source
 	// Breaches are the thresholds that were passed, and the regressions from a baseline.
 	Breaches []string `json:"breaches"`
 	Warnings []string `json:"warnings"`

@@ -27,6 +27,9 @@ func (r *Result) WriteTable(w io.Writer) error {
 	if faults := r.Transport.String(); faults != "" {
 		Row(t, "Transport", faults)
 	}
+	for _, feed := range r.Network {
+		Row(t, "Network", feed.String())
+	}
 	_ = t.Flush() // a strings.Builder cannot fail
 	for i, breach := range r.Breaches {
 		if i == 0 {

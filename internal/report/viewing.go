@@ -15,11 +15,13 @@ type Breakdown struct {
 	Trigger  float64 `json:"trigger_ms"`
 	Decision float64 `json:"decision_ms"`
 	Tune     float64 `json:"tune_ms"`
+	Join     float64 `json:"join_ms"`
 	Tables   float64 `json:"tables_ms"`
 	Key      float64 `json:"key_ms"`
 	Restart  float64 `json:"decoder_restart_ms"`
 	Register float64 `json:"register_load_ms"`
 	Disk     float64 `json:"disk_seek_ms"`
+	Fetch    float64 `json:"fetch_ms"`
 }
 
 // Waits are what the stream adds to the latency, before the first picture.
@@ -38,8 +40,8 @@ type Part struct {
 // Parts returns the stages in their order.
 func (b Breakdown) Parts() []Part {
 	return []Part{
-		{"trigger", b.Trigger}, {"decision", b.Decision}, {"tune", b.Tune}, {"tables", b.Tables},
-		{"key", b.Key}, {"decoder restart", b.Restart}, {"register load", b.Register}, {"disk seek", b.Disk},
+		{"trigger", b.Trigger}, {"decision", b.Decision}, {"tune", b.Tune}, {"join", b.Join}, {"tables", b.Tables},
+		{"key", b.Key}, {"decoder restart", b.Restart}, {"register load", b.Register}, {"disk seek", b.Disk}, {"fetch", b.Fetch},
 	}
 }
 
@@ -61,8 +63,8 @@ func breakDown(stages engine.Stages) *Breakdown {
 	var l lapper
 	lap := func(s engine.Stage) float64 { return l.to(l.at + stages[s]) }
 	return &Breakdown{
-		lap(engine.TriggerStage), lap(engine.DecisionStage), lap(engine.TuneStage), lap(engine.TablesStage),
-		lap(engine.KeyStage), lap(engine.RestartStage), lap(engine.RegisterStage), lap(engine.DiskStage),
+		lap(engine.TriggerStage), lap(engine.DecisionStage), lap(engine.TuneStage), lap(engine.JoinStage), lap(engine.TablesStage),
+		lap(engine.KeyStage), lap(engine.RestartStage), lap(engine.RegisterStage), lap(engine.DiskStage), lap(engine.FetchStage),
 	}
 }
 

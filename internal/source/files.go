@@ -15,7 +15,6 @@ import (
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/internal/capture"
-	"github.com/stb-sim/stb-sim/internal/headend/feed"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/targeting"
 	"github.com/stb-sim/stb-sim/internal/ts"
@@ -33,24 +32,17 @@ func (s *Source) openPlant(ctx context.Context, dir string, opts Options) error 
 	if err != nil {
 		return err
 	}
-	s.Inputs = append(s.Inputs, filepath.Join(dir, plant.ManifestName))
+	s.manifest, s.folder, s.Inputs = m, dir, append(s.Inputs, filepath.Join(dir, plant.ManifestName))
 	for _, x := range m.Multiplexes {
-		f, err := s.open(filepath.Join(dir, x.File))
+		// A command that cannot listen, as send, has the files of a plant that names both.
+		if x.URL != nil && (opts.Live || x.File == "") {
+			_, err = s.addFeed(ctx, x.RF, *x.URL, opts)
+		} else {
+			err = s.addFile(dir, x)
+		}
 		if err != nil {
 			return err
 		}
-		ref, other := capture.OtherRate(f, x.Rate)
-		if other {
-			s.warnf("%s is not at the constant %v that %s gives; pacing it by its PCRs", x.File, x.Rate, plant.ManifestName)
-		}
-		pace := func(r io.Reader, warn func(string)) tuner.Multiplex {
-			if other {
-				return capture.NewPaced(x.File, r, ref, warn)
-			}
-			return capture.NewConstant(x.File, r, x.Rate, warn)
-		}
-		s.Multiplexes[x.RF] = pace(f, s.note)
-		s.reread(x.RF, f, pace)
 	}
 	if err := cmp.Or(s.useManifest(m, opts.Program), s.override("a plant", &m.Targeting, opts)); err != nil || opts.Checking {
 		return err
@@ -58,22 +50,50 @@ func (s *Source) openPlant(ctx context.Context, dir string, opts Options) error 
 	return s.stockFromPlant(ctx, dir, m, opts)
 }
 
-// openCapture makes each playable program a channel. The box is given their
-// PMTs in advance, so that it misses nothing at the start of a short file.
+func (s *Source) addFile(dir string, x plant.Multiplex) error {
+	f, err := s.open(filepath.Join(dir, x.File))
+	if err != nil {
+		return err
+	}
+	pace := func(r io.Reader, warn func(string)) tuner.Multiplex {
+		return capture.NewConstant(x.File, r, x.Rate, warn)
+	}
+	if x.Recorded {
+		s.Links[x.RF] = recordedLink{}
+		pace = func(r io.Reader, warn func(string)) tuner.Multiplex { return capture.NewStamped(x.File, r, warn) }
+	} else if ref, other := capture.OtherRate(f, x.Rate); other {
+		s.warnf("%s is not at the constant %v that %s gives; pacing it by its PCRs", x.File, x.Rate, plant.ManifestName)
+		pace = func(r io.Reader, warn func(string)) tuner.Multiplex { return capture.NewPaced(x.File, r, ref, warn) }
+	}
+	s.Multiplexes[x.RF] = pace(f, s.note)
+	s.reread(x.RF, f, pace)
+	return nil
+}
+
 func (s *Source) openCapture(ctx context.Context, path string, file *os.File, r io.Reader, opts Options) error {
 	probe, err := capture.NewProbe(path, r)
 	if err != nil {
 		return err
 	}
+	ref, err := s.useProbe(ctx, path, probe, opts)
+	name := filepath.Base(path)
+	s.Files[captureRF], s.Multiplexes[captureRF] = name, capture.NewPaced(name, probe.Reader(), ref, s.note)
+	s.reread(captureRF, file, func(r io.Reader, warn func(string)) tuner.Multiplex { return capture.NewPaced(name, r, ref, warn) })
+	return err
+}
+
+// useProbe makes each playable program a channel, and returns what to pace the stream by. The
+// box is given their PMTs in advance, so that it misses nothing at the start of a short file.
+func (s *Source) useProbe(ctx context.Context, path string, probe *capture.Probe, opts Options) (ref capture.Reference, err error) {
 	chosen, err := probe.Choose(opts.Program)
 	if err != nil {
-		return fmt.Errorf("%s: %w%s", path, err, strings.Join(append([]string{""}, probe.Warnings...), "\n"))
+		return ref, fmt.Errorf("%s: %w%s", path, err, strings.Join(append([]string{""}, probe.Warnings...), "\n"))
 	}
 	if chosen.Streams[demux.Trigger].PID == demux.NoPID {
 		s.Trigger = engine.ByCue // it has no Trigger Signals of this head-end's
 	}
 	if err := s.override("a capture", new(targeting.New()), opts); err != nil {
-		return err
+		return ref, err
 	}
 	s.Unlabelled, s.warnings = probe.Unlabelled, append(s.warnings, probe.Warnings...)
 	ref, why := probe.Pacing(chosen)
@@ -93,21 +113,13 @@ func (s *Source) openCapture(ctx context.Context, path string, file *os.File, r 
 		}
 	}
 	s.explainChoice(probe, chosen, opts.Program == 0)
-	name := filepath.Base(path)
-	s.Files[captureRF], s.Multiplexes[captureRF] = name, capture.NewPaced(name, probe.Reader(), ref, s.note)
-	s.reread(captureRF, file, func(r io.Reader, warn func(string)) tuner.Multiplex { return capture.NewPaced(name, r, ref, warn) })
 	if len(opts.Ads) == 0 {
-		return nil
+		return ref, nil
 	}
 	if i := slices.IndexFunc(probe.Programs, func(p capture.Program) bool { return p.Cues.Declared() }); i >= 0 && !chosen.Cues.Declared() {
 		s.warnf("program %d declares no cue PID, but program %d does; --program chooses", chosen.Program, probe.Programs[i].Program)
 	}
-	f, err := feed.Read(ctx, probe.Head(), probe, chosen, formatSample, opts.Headend.Cache.Dir)
-	if err != nil {
-		return fmt.Errorf("%s: no ad can be made to suit it: %w", path, err)
-	}
-	defer f.Close()
-	return s.stockFor(ctx, f.Format, opts)
+	return ref, s.stockBy(ctx, path, probe, chosen, opts)
 }
 
 // explainChoice names what will not be seen or heard, and why.

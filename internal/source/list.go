@@ -3,6 +3,8 @@ package source
 import (
 	"context"
 	"fmt"
+	"io"
+	"os"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
@@ -33,7 +35,7 @@ func (s *Source) openList(ctx context.Context, root yamlfile.Node, opts Options)
 		return err
 	}
 	ends := s.name(list)
-	probes, err := s.openListed(list)
+	probes, files, err := s.openListed(list)
 	if err != nil || opts.Checking {
 		return err
 	}
@@ -42,31 +44,34 @@ func (s *Source) openList(ctx context.Context, root yamlfile.Node, opts Options)
 		return err
 	}
 	s.Wires = nil
-	if _, err := s.openListed(list); err != nil {
+	if _, _, err := s.openListed(list); err != nil {
 		return err
 	}
 	s.Unlabelled, s.Bookings = probes[0].Unlabelled, map[int][]engine.Booking{}
 	for i, w := range s.Wires {
 		s.Files[listRF(i)], s.Multiplexes[listRF(i)] = w.Name, delayed{w.Packets, w.Offset}
+		s.reread(listRF(i), files[i], func(r io.Reader, warn func(string)) tuner.Multiplex {
+			return delayed{capture.NewPaced(w.Name, r, probes[i].BestReference(), warn), w.Offset}
+		})
 	}
 	return s.book(list, ends, probes, found.Points)
 }
 
 func listRF(capture int) ts.RF { return ts.RF(capture + 1) }
 
-func (s *Source) openListed(list *switchlist.List) (probes []*capture.Probe, _ error) {
+func (s *Source) openListed(list *switchlist.List) (probes []*capture.Probe, files []*os.File, _ error) {
 	for _, c := range list.Captures {
 		f, err := s.openPlain(c.Path)
 		if err != nil {
-			return nil, c.Errorf("%w", err)
+			return nil, nil, c.Errorf("%w", err)
 		}
 		probe, err := s.addWire(c.Name, f, c.Offset)
 		if err != nil {
-			return nil, c.Errorf("%w", err)
+			return nil, nil, c.Errorf("%w", err)
 		}
-		probes = append(probes, probe)
+		probes, files = append(probes, probe), append(files, f)
 	}
-	return probes, nil
+	return probes, files, nil
 }
 
 // name fills in s.Named, and returns the indexes there of each break's two ends.

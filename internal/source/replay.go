@@ -2,6 +2,7 @@ package source
 
 import (
 	"context"
+	"errors"
 	"io"
 	"maps"
 	"math"
@@ -21,6 +22,27 @@ func (s *Source) Again(rf ts.RF) tuner.Multiplex {
 		return open()
 	}
 	return nil
+}
+
+// Readings returns what gives a new reading of each multiplex, or says why there can be none.
+func (s *Source) Readings() (map[ts.RF]func() tuner.Multiplex, error) {
+	if len(s.again) < len(s.Multiplexes) {
+		return nil, errors.New("the source has to be read more than once, which a pipe cannot be; name a file")
+	}
+	return s.again, nil
+}
+
+// Tapped returns a copy of the source with other multiplexes, which are always to be had.
+// It has no warnings of its own, and needs no closing.
+func (s *Source) Tapped(open func(ts.RF) tuner.Multiplex) *Source {
+	c := &Source{
+		Channels: s.Channels, Start: s.Start, Targeting: s.Targeting, Unlabelled: s.Unlabelled, Trigger: s.Trigger, Files: s.Files,
+		Library: s.Library, Bookings: s.Bookings, Ads: s.Ads, Multiplexes: map[ts.RF]tuner.Multiplex{}, again: s.again,
+	}
+	for rf := range s.Multiplexes {
+		c.Multiplexes[rf] = open(rf)
+	}
+	return c
 }
 
 // reread lets a multiplex in a file be read again, unless that is a pipe.

@@ -1,5 +1,5 @@
 // Package source turns a command's SOURCE into what a box is plugged into: a
-// built-in scenario, a scenario file, a plant folder, a capture or a switch list.
+// built-in scenario, a scenario file, a plant folder, a capture, a switch list or a URL.
 package source
 
 import (
@@ -12,17 +12,19 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
 
 	"github.com/stb-sim/stb-sim/assets"
+	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/internal/check"
 	"github.com/stb-sim/stb-sim/internal/dvr"
+	"github.com/stb-sim/stb-sim/internal/endpoint"
 	"github.com/stb-sim/stb-sim/internal/headend"
+	"github.com/stb-sim/stb-sim/internal/live"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/targeting"
@@ -41,6 +43,8 @@ type Source struct {
 	Unlabelled  map[ts.PID]demux.Codec
 	Trigger     engine.TriggerMode
 	Multiplexes map[ts.RF]tuner.Multiplex
+	Links       map[ts.RF]tuner.Link     // of those that are, or were, on a network
+	Cable       *live.Cable              // nil unless they are
 	Files       map[ts.RF]string         // each multiplex's name in reports
 	Inputs      []string                 // the paths that it reads
 	Media       []headend.Usage          // how a scenario's files were used
@@ -51,6 +55,9 @@ type Source struct {
 	Named []check.Named
 	Ads   []string // the names of all its ads, or nil if only its streams can tell
 
+	manifest plant.Manifest // and its folder, if it is a plant
+	folder   string
+	feeds    map[ts.RF]*live.Feed
 	again    map[ts.RF]func() tuner.Multiplex
 	noting   *sync.Mutex // multiplexes warn as they are recorded
 	warnings []string
@@ -64,23 +71,34 @@ type Options struct {
 	Program   ts.Program // 0 for the first that can be played
 	Ads       []string   // files for the disk
 	Headend   headend.Options
+	Duration  clock.Ticks // after which it ends, if not 0
+	// Live is set if it may be on a network, where a silence as long as a Timeout other than 0 ends it.
+	Live    bool
+	Timeout clock.Ticks
+	// Waiting is told of trouble while Open waits for a feed.
+	Waiting func(string)
 	// Checking is set to open only what the checker needs.
 	Checking bool
 	// Resolve, if set, resolves the source's targeting, before the work of encoding anything.
 	Resolve func(p *targeting.Plan, ads []string) error
 }
 
-var url = regexp.MustCompile(`^[a-z]+://`)
-
 // Open finds out what name is and opens it.
-func Open(ctx context.Context, name string, opts Options) (_ *Source, err error) {
-	s := &Source{Multiplexes: map[ts.RF]tuner.Multiplex{}, Files: map[ts.RF]string{dvr.RF: "disk"}}
+func Open(ctx context.Context, name string, opts Options) (*Source, error) {
+	s := &Source{Multiplexes: map[ts.RF]tuner.Multiplex{}, Links: map[ts.RF]tuner.Link{}, Files: map[ts.RF]string{dvr.RF: "disk"}}
 	s.again, s.noting = map[ts.RF]func() tuner.Multiplex{}, new(sync.Mutex)
-	defer func() {
-		if err != nil {
-			s.Close()
-		}
-	}()
+	if err := s.openNamed(ctx, name, opts); err != nil {
+		s.Close()
+		return nil, err
+	}
+	s.limit(opts.Duration)
+	return s, nil
+}
+
+func (s *Source) openNamed(ctx context.Context, name string, opts Options) (err error) {
+	if opts.Ads, err = s.downloadAds(ctx, opts.Ads); err != nil {
+		return err
+	}
 	if name == "-" {
 		name = "/dev/stdin"
 	}
@@ -91,29 +109,29 @@ func Open(ctx context.Context, name string, opts Options) (_ *Source, err error)
 		if err == nil {
 			s.warnf("%[1]s is the built-in scenario; write ./%[1]s for the one in this folder", name)
 		}
-		return s, s.openScenario(ctx, name, nil, opts)
-	case url.MatchString(name):
-		return nil, fmt.Errorf("%s: network sources are not supported; save the stream to a file", name)
+		return s.openScenario(ctx, name, nil, opts)
+	case endpoint.Is(name):
+		return s.openURL(ctx, name, opts)
 	case err != nil:
-		return nil, notFound(name, err)
+		return notFound(name, err)
 	case info.IsDir():
-		return s, s.openPlant(ctx, name, opts)
+		return s.openPlant(ctx, name, opts)
 	case filepath.Base(name) == plant.ManifestName && plant.Is(filepath.Dir(name)):
-		return s, s.openPlant(ctx, filepath.Dir(name), opts)
+		return s.openPlant(ctx, filepath.Dir(name), opts)
 	}
 	f, err := s.open(name)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	r := bufio.NewReader(f)
 	if looksLikeYAML(name, r) {
-		return s, s.openScenario(ctx, name, r, opts)
+		return s.openScenario(ctx, name, r, opts)
 	}
 	if opts.Checking {
 		_, err := s.addWire(filepath.Base(name), r, 0)
-		return s, cmp.Or(err, s.override("a capture", new(targeting.New()), opts))
+		return cmp.Or(err, s.override("a capture", new(targeting.New()), opts))
 	}
-	return s, s.openCapture(ctx, name, f, r, opts)
+	return s.openCapture(ctx, name, f, r, opts)
 }
 
 func notFound(name string, err error) error {
@@ -152,17 +170,30 @@ func (s *Source) open(path string) (*os.File, error) {
 
 // useManifest takes a plant's channel map.
 func (s *Source) useManifest(m plant.Manifest, program ts.Program) error {
-	s.Trigger = m.Trigger
+	s.Trigger, s.Unlabelled = m.Trigger, m.Unlabelled
 	for _, x := range m.Multiplexes {
-		s.Files[x.RF], s.Wires = x.File, append(s.Wires, check.Input{Name: x.File, Packets: s.Multiplexes[x.RF]})
+		s.Files[x.RF] = cmp.Or(s.Files[x.RF], x.File)
+		s.Wires = append(s.Wires, check.Input{Name: s.Files[x.RF], Packets: s.Multiplexes[x.RF], Unlabelled: m.Unlabelled})
 	}
 	for _, c := range m.Channels {
-		s.Channels = append(s.Channels, engine.Channel{Number: c.Number, Name: c.Name, RF: c.RF, Program: c.Program})
+		s.Channels = append(s.Channels, engine.Channel{Number: c.Number, Name: c.Name, RF: c.RF, Program: c.Program, IgnorePCR: c.IgnorePCR})
 	}
 	if program != 0 {
 		return errors.New("--program is for captures; choose a plant's channel with --channel")
 	}
 	return nil
+}
+
+// Channel returns the channel with a number.
+func (s *Source) Channel(number int) (engine.Channel, error) {
+	var numbers []int
+	for _, c := range s.Channels {
+		if c.Number == number {
+			return c, nil
+		}
+		numbers = append(numbers, c.Number)
+	}
+	return engine.Channel{}, fmt.Errorf("there is no channel %d; choose from %d", number, numbers)
 }
 
 // override applies --set to something that is already built, of which only what

@@ -16,8 +16,8 @@ import (
 	"github.com/stb-sim/stb-sim/internal/safefile"
 )
 
-// OpenCaptures opens several captures for the checker, each with its offset.
-func OpenCaptures(paths []string, offsets []clock.Ticks) (_ *Source, err error) {
+// OpenCaptures opens several captures for the checker, each with its offset. Duration is as in Options.
+func OpenCaptures(paths []string, offsets []clock.Ticks, duration clock.Ticks) (_ *Source, err error) {
 	s := new(Source)
 	defer func() {
 		if err != nil {
@@ -43,6 +43,7 @@ func OpenCaptures(paths []string, offsets []clock.Ticks) (_ *Source, err error) 
 			return nil, err
 		}
 	}
+	s.limit(duration)
 	return s, nil
 }
 

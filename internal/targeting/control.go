@@ -30,24 +30,33 @@ type Zap struct {
 func (p *Plan) readMessage(n yamlfile.Node) error {
 	m := &Message{pos: n.Pos}
 	p.Control = append(p.Control, m)
-	err := n.Read(yamlfile.Fields{
+	if err := n.Read(p.messageFields(m), "at"); err != nil {
+		return err
+	}
+	return m.check()
+}
+
+func (p *Plan) messageFields(m *Message) yamlfile.Fields {
+	return yamlfile.Fields{
 		"at":         yamlfile.Into(&m.At, ParseTime),
 		"campaigns":  p.campaignList(&m.campaigns),
 		"pause":      oneOrEach(maxCampaigns, &m.Pause, parseName),
 		"resume":     oneOrEach(maxCampaigns, &m.Resume, parseName),
 		"household":  yamlfile.Into(&m.Household, parseID),
 		"attributes": attributeList(&m.attributes),
-	}, "at")
+	}
+}
+
+// check completes a message that has been read.
+func (m *Message) check() error {
 	m.Campaigns = terms(m.campaigns)
 	switch i := slices.IndexFunc(m.campaigns, func(c Campaign) bool { return c.Goal > 0 }); {
-	case err != nil:
-		return err
 	case i >= 0:
 		return m.campaigns[i].Pos.Errorf("a box knows nothing of goals; send it a probability")
 	case len(m.attributes)+len(m.campaigns)+len(m.Pause)+len(m.Resume) == 0:
-		return n.Errorf("this message changes nothing; add attributes, campaigns, pause or resume")
+		return m.pos.Errorf("this message changes nothing; add attributes, campaigns, pause or resume")
 	case m.Household != "" && len(m.campaigns)+len(m.Pause)+len(m.Resume) > 0:
-		return n.Errorf("campaigns change for every household; put them in a message of their own")
+		return m.pos.Errorf("campaigns change for every household; put them in a message of their own")
 	}
 	return nil
 }
