@@ -11,6 +11,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/asrun"
 	"github.com/stb-sim/stb-sim/internal/device"
 	"github.com/stb-sim/stb-sim/internal/gateway"
+	"github.com/stb-sim/stb-sim/internal/loop"
 	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/internal/ts"
@@ -105,7 +106,16 @@ func (a App) airings(ctx context.Context, src *source.Source, looped bool) (func
 		return nil, err
 	}
 	open := func(rf ts.RF) tuner.Multiplex { return again[rf]() }
-	//LOOP
+	if looped {
+		l, err := loop.New(ctx, again)
+		if err != nil {
+			return nil, err
+		}
+		for _, w := range l.Warnings {
+			a.warn(w)
+		}
+		open = l.Play
+	}
 	return func() map[ts.RF]tuner.Multiplex { return src.Tapped(open).Multiplexes }, nil
 }
 

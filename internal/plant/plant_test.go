@@ -16,8 +16,8 @@ import (
 )
 
 var awkward = Manifest{
-	Multiplexes: []Multiplex{{30, "rf30.ts", ts.QAM64}},
-	Channels:    []Channel{{7, `Télé: "24" # \ ok`, 30, 1}},
+	Multiplexes: []Multiplex{{RF: 30, File: "rf30.ts", Rate: ts.QAM64}},
+	Channels:    []Channel{{7, `Télé: "24" # \ ok`, 30, 1, true}},
 	Targeting:   targeting.New(),
 }
 
