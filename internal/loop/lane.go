@@ -37,10 +37,13 @@ type lane struct {
 	drained clock.Ticks // when the transport buffer is empty
 	counter uint8
 	counted bool
+	told    timebase // by the last PCR that was sent
+	toldAt  clock.Ticks
 }
 
 // bid returns the lane's next packet, when it can go, and when it is needed.
-// A packet is on time if it is no more than early ahead of its own.
+// With no queue, that is a PCR in place of one that is held up. A packet is on
+// time if it is no more than early ahead of its own.
 func (l *lane) bid(early clock.Ticks) (from *fifo[*entry], ready, due clock.Ticks) {
 	ready, due = clock.Never, clock.Never
 	if l.payload.n > 0 {
@@ -60,6 +63,9 @@ func (l *lane) bid(early clock.Ticks) (from *fifo[*entry], ready, due clock.Tick
 	}
 	if l.joining {
 		ready = max(ready, min(l.drained-l.gauge.leak, (*from.at(0)).at+maxOverlap))
+		if at := l.toldAt + pcrPeriod; l.told.known && at < ready {
+			return nil, at, at
+		}
 	}
 	return from, ready, due
 }
@@ -68,6 +74,9 @@ func (l *lane) bid(early clock.Ticks) (from *fifo[*entry], ready, due clock.Tick
 func (l *lane) send(e *entry, now, early clock.Ticks) {
 	p := &e.packet
 	p.MovePCR(now - e.at)
+	if stc, ok := p.PCR(); ok && !p.Errored() {
+		l.told, l.toldAt = baseAt(stc, now), now
+	}
 	if l.drained = max(l.drained, now) + l.gauge.leak; !p.HasPayload() {
 		if l.counted {
 			p.SetCounter(l.counter)

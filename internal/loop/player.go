@@ -80,8 +80,15 @@ func (p *player) step() error {
 		return err
 	}
 	l, q := p.choose()
-	if l == nil {
+	switch {
+	case l == nil:
 		p.out = ts.Null
+		return nil
+	case q == nil:
+		e := entry{at: p.now}
+		(&ts.Packetizer{PID: l.pid}).PCR(&e.packet, l.told.base.STC(p.now))
+		l.send(&e, p.now, p.early)
+		p.out = e.packet
 		return nil
 	}
 	e := *q.at(0)
