@@ -42,7 +42,7 @@ func newRoot(a app.App) *cobra.Command {
 		return fmt.Errorf(`%w; see "%s --help"`, err, cmd.CommandPath())
 	})
 	root.SetOut(a.Stdout)
-	root.AddCommand(newPlay(a), newRun(a), newSweep(a), newBuild(a), newCheck(a), newServe(a), newAudience(a), newInspect(a), newCue(a), newList(a), newNew(a))
+	root.AddCommand(newPlay(a), newRun(a), newSweep(a), newBuild(a), newCheck(a), newSend(a), newServe(a), newAudience(a), newInspect(a), newCue(a), newList(a), newNew(a))
 	return root
 }
 
