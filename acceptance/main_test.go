@@ -159,6 +159,7 @@ type result struct {
 	}
 	Transport map[string]int
 	Warnings  []string
+	Network   []feedStats
 
 	output
 	shown []shown

@@ -33,7 +33,7 @@ func race(b *testing.B, ours, peer []string) {
 }
 
 // noise returns a clip that takes all the bits that an encoder may give it.
-func noise(b *testing.B, size string) string {
+func noise(b testing.TB, size string) string {
 	b.Helper()
 	clip := filepath.Join(b.TempDir(), "noise.mkv")
 	tool(b, "ffmpeg", "-f", "lavfi", "-i", "testsrc2=r=30000/1001:d=3:s="+size+",noise=alls=12:allf=t", "-f", "lavfi", "-i", "sine=d=3", "-c:v", "ffv1", clip)

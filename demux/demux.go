@@ -73,6 +73,7 @@ type Demux struct {
 	sections  ts.SectionReader
 	onTrigger func(section []byte)
 	onSplice  func(Register, Splice)
+	onJump    func(ClockJumped)
 	cues      []*cueFilter
 	onCue     func(PID, []byte)
 	tables    tables
@@ -88,7 +89,7 @@ type register struct {
 
 // New returns a Demux with empty registers.
 func New(cfg Config) *Demux {
-	d := &Demux{cfg: cfg, onTrigger: func([]byte) {}, onSplice: func(Register, Splice) {}, onCue: func(PID, []byte) {}}
+	d := &Demux{cfg: cfg, onTrigger: func([]byte) {}, onSplice: func(Register, Splice) {}, onCue: func(PID, []byte) {}, onJump: func(ClockJumped) {}}
 	d.tables.log, d.tables.unlabelled = cfg.Log, cfg.Unlabelled
 	d.reset()
 	return d

@@ -23,6 +23,9 @@ type recovery struct {
 // FollowClock names the PID whose PCRs steer the system clock.
 func (d *Demux) FollowClock(pid PID) { d.recovery.pid = pid }
 
+// OnJump names the function that is told when the clock moves to a new time base.
+func (d *Demux) OnJump(take func(ClockJumped)) { d.onJump = take }
+
 // Clock returns the recovered clock, if a PCR has come since the last Clear.
 func (d *Demux) Clock() (clock.Base, bool) { return d.recovery.base, d.recovery.locked }
 
@@ -46,6 +49,7 @@ func (d *Demux) recover(p *Packet) {
 	if jumped {
 		jump = ClockJumped{drift, p.Discontinuity()}
 		d.cfg.Log.Emit(jump)
+		d.onJump(jump)
 	}
 	d.cfg.Decoders.SetClock(r.base, jump)
 }

@@ -93,8 +93,8 @@ type Config struct {
 }
 
 // An Engine steers one box. Give it the demultiplexer's sections through
-// ReadSection, its splicing fields through ReadSplice and its cues through
-// ReadCue, and the units that are bound for the decoders through ReadUnit.
+// ReadSection, its splicing fields through ReadSplice, its cues through ReadCue and
+// its clock's jumps through ReadJump, and the units that are bound for the decoders through ReadUnit.
 type Engine struct {
 	cfg Config
 

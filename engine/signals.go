@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/internal/avail"
 	"github.com/stb-sim/stb-sim/internal/signalling"
@@ -57,6 +58,22 @@ func (e *Engine) ReadSection(section []byte) {
 		if e.cfg.Trigger == BySTC {
 			e.hearTrigger(m)
 		}
+	}
+}
+
+// ReadJump takes a jump of the program's clock. One that goes back unannounced is a sender
+// that has started again, so what it had said was coming will not come at that time.
+func (e *Engine) ReadJump(j demux.ClockJumped) {
+	if j.Signalled || j.By > 0 || e.cfg.Trigger == ByBooking || e.ad != decision.Default || e.stay != nil {
+		return
+	}
+	for _, set := range e.sets {
+		set.timer.Stop()
+	}
+	clear(e.sets)
+	if e.cfg.Trigger == ByCue {
+		e.closeCues("the program's clock went back")
+		e.expectCue()
 	}
 }
 

@@ -33,10 +33,10 @@ func (a App) Inspect(ctx context.Context, path string, stdin io.Reader, opts Cue
 		if err = cmp.Or(err, a.allow(ends, &limits)); err != nil {
 			return err
 		}
-		cable := live.NewCable(ctx, limits.Timeout.Duration(), func(text string) {
+		cable := live.NewCable(ctx, live.Config{Timeout: limits.Timeout.Duration(), Waiting: a.warn, Warn: func(text string) {
 			a.warn(text)
 			trouble = append(trouble[:min(len(trouble), maxTrouble)], text)
-		})
+		}})
 		defer cable.Close()
 		feed, err := cable.Add(from)
 		if err == nil {

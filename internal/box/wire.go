@@ -57,6 +57,7 @@ func (b *Box) wire(src *source.Source, cfg Config) {
 		Cues: engine.CueRules{Breaks: device.Cues, Keys: cfg.Keys, Heartbeat: device.Heartbeat}, Disk: disk, Bookings: src.Bookings,
 	})
 	d.OnTrigger(b.engine.ReadSection)
+	d.OnJump(b.engine.ReadJump)
 	d.OnCue(b.engine.ReadCue)
 	d.OnSplice(b.engine.ReadSplice)
 	if cfg.Decoding == player.DecodeAttended {

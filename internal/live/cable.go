@@ -7,7 +7,6 @@ package live
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -18,22 +17,27 @@ import (
 
 // A Cable is the feeds that one box can tune to, and the clock that they share.
 type Cable struct {
-	ctx     context.Context //nolint:containedctx // a Multiplex's Next takes none
-	stop    context.CancelFunc
-	timeout time.Duration
-	warn    func(string)
-	feeds   []*Feed
+	ctx   context.Context //nolint:containedctx // a Multiplex's Next takes none
+	stop  context.CancelFunc
+	cfg   Config
+	feeds []*Feed
 
 	mu            sync.Mutex
 	first, latest time.Time // when anything arrived
 	asked         time.Time // when a feed was first joined
 }
 
+// Config adjusts a Cable. Its functions are called from the goroutines that read the feeds.
+type Config struct {
+	Timeout time.Duration // a silence of all the feeds that ends them; 0 for none
+	// Waiting is told what to check while nothing has ever come, and Warn of all trouble after that.
+	Waiting, Warn func(string)
+}
+
 // NewCable returns a Cable whose feeds all end when ctx is done, when one has been
-// served to its end, or when none has been heard for a timeout other than 0. Warn
-// is called from the goroutines that read them. Close it afterwards.
-func NewCable(ctx context.Context, timeout time.Duration, warn func(string)) *Cable {
-	c := &Cable{timeout: timeout, warn: warn}
+// served to its end, or at the timeout. Close it afterwards.
+func NewCable(ctx context.Context, cfg Config) *Cable {
+	c := &Cable{cfg: cfg}
 	c.ctx, c.stop = context.WithCancel(ctx)
 	return c
 }
@@ -102,15 +106,13 @@ func (c *Cable) ask() {
 	}
 }
 
-var errTimeout = errors.New("timed out")
-
-// expired returns errTimeout, and ends the feeds, once all have been silent for too long.
-func (c *Cable) expired() error {
+// expire ends the feeds if all have been silent for too long, and reports whether it did.
+func (c *Cable) expire() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.timeout == 0 || time.Since(c.asked) < c.timeout || time.Since(c.latest) < c.timeout || c.ctx.Err() != nil {
-		return nil
+	if limit := c.cfg.Timeout; limit == 0 || time.Since(c.asked) < limit || time.Since(c.latest) < limit || c.ctx.Err() != nil {
+		return false
 	}
 	c.stop()
-	return errTimeout
+	return true
 }

@@ -1,7 +1,6 @@
 package live
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -117,7 +116,7 @@ func (f *Feed) await(within time.Duration) (chunk, error) {
 		c, ok := f.queue.take(f.cable.ctx, within)
 		switch {
 		case !ok:
-			return c, cmp.Or(f.ended(), f.endure())
+			return c, f.endure()
 		case c.data != nil:
 			f.heard, f.silent, f.obstacle = time.Now(), false, nil
 			return c, nil
@@ -125,6 +124,7 @@ func (f *Feed) await(within time.Duration) (chunk, error) {
 			f.cable.stop()
 		case c.err != nil:
 			f.obstacle = c.err
+			return chunk{}, f.endure()
 		default:
 			f.warnf("%s", c.warning)
 		}
@@ -141,19 +141,25 @@ func (f *Feed) ended() error {
 
 // endure reports a silence, and ends one that has gone on too long.
 func (f *Feed) endure() error {
+	if err := f.ended(); err != nil {
+		return err
+	}
 	_, begun := f.cable.now()
 	if !f.silent && (f.obstacle != nil || time.Since(f.heard) > complaint) {
-		f.silent = true
-		f.count(func(s *Stats) { s.Silences++ })
-		f.warnf("nothing is arriving; %s", f.advice())
+		if f.silent = true; begun {
+			f.count(func(s *Stats) { s.Silences++ })
+			f.warnf("nothing is arriving; %s", f.advice())
+		} else {
+			f.cable.cfg.Waiting(fmt.Sprintf("%v: nothing has come yet; %s", f.from, f.advice()))
+		}
 	}
-	switch err := f.cable.expired(); {
-	case err == nil:
+	switch {
+	case !f.cable.expire():
 		return nil
 	case !begun:
-		return fmt.Errorf("%v: nothing came in %v (--timeout); %s", f.from, f.cable.timeout, f.advice())
+		return fmt.Errorf("%v: nothing came in %v (--timeout); %s", f.from, f.cable.cfg.Timeout, f.advice())
 	}
-	f.warnf("the run ends, since nothing has come for %v (--timeout)", f.cable.timeout)
+	f.warnf("the run ends, since nothing has come for %v (--timeout)", f.cable.cfg.Timeout)
 	return io.EOF
 }
 
@@ -173,7 +179,7 @@ func (f *Feed) advice() string {
 }
 
 func (f *Feed) warnf(format string, args ...any) {
-	f.cable.warn(fmt.Sprintf("%v: ", f.from) + fmt.Sprintf(format, args...))
+	f.cable.cfg.Warn(fmt.Sprintf("%v: ", f.from) + fmt.Sprintf(format, args...))
 }
 
 func (f *Feed) count(change func(*Stats)) {

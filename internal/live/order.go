@@ -8,7 +8,7 @@ import (
 
 const (
 	// maxHold is how long datagrams wait for one that was sent before them.
-	maxHold = 100 * clock.Millisecond
+	maxHold = 300 * clock.Millisecond
 	// A sequence number further than maxDropout after the one expected, or maxMisorder
 	// before it, is the start of a new sequence (RFC 3550, A.1).
 	maxDropout, maxMisorder = 3000, 1000

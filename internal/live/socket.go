@@ -60,7 +60,7 @@ func (s socket) bind() (*net.UDPConn, error) {
 	return net.ListenUDP("udp", s.addr)
 }
 
-// A listener reads one datagram, and returns its sender. The size is 0 if it is for another group.
+// A listener reads one datagram, and returns its sender. The size is 0 if it is for another group or interface.
 type listener func(b []byte) (size int, from netip.AddrPort, err error)
 
 // join joins the socket's group, if it has one. Closing conn leaves it.
@@ -73,18 +73,18 @@ func (s socket) join(conn *net.UDPConn) (listener, error) {
 			JoinGroup(*net.Interface, net.Addr) error
 			JoinSourceSpecificGroup(_ *net.Interface, group, source net.Addr) error
 		}
-		destination func(control []byte) net.IP
+		destination func(control []byte) (group net.IP, on int)
 		err         error
 	)
-	// The port is shared with any other group that this machine has joined on it.
+	// The socket also hears the groups that others on this machine have joined on its port, on any interface.
 	if s.addr.IP.To4() != nil {
 		c, m := ipv4.NewPacketConn(conn), new(ipv4.ControlMessage)
-		member, err = c, c.SetControlMessage(ipv4.FlagDst, true)
-		destination = func(control []byte) net.IP { _ = m.Parse(control); return m.Dst }
+		member, err = c, c.SetControlMessage(ipv4.FlagDst|ipv4.FlagInterface, true)
+		destination = func(control []byte) (net.IP, int) { _ = m.Parse(control); return m.Dst, m.IfIndex }
 	} else {
 		c, m := ipv6.NewPacketConn(conn), new(ipv6.ControlMessage)
-		member, err = c, c.SetControlMessage(ipv6.FlagDst, true)
-		destination = func(control []byte) net.IP { _ = m.Parse(control); return m.Dst }
+		member, err = c, c.SetControlMessage(ipv6.FlagDst|ipv6.FlagInterface, true)
+		destination = func(control []byte) (net.IP, int) { _ = m.Parse(control); return m.Dst, m.IfIndex }
 	}
 	if err == nil && s.Source.IsValid() {
 		err = member.JoinSourceSpecificGroup(s.on, s.addr, &net.UDPAddr{IP: s.Source.AsSlice()})
@@ -97,7 +97,7 @@ func (s socket) join(conn *net.UDPConn) (listener, error) {
 	control := make([]byte, 128)
 	return func(b []byte) (int, netip.AddrPort, error) {
 		size, n, _, from, err := conn.ReadMsgUDPAddrPort(b, control)
-		if err == nil && !destination(control[:n]).Equal(s.addr.IP) {
+		if group, on := destination(control[:n]); !group.Equal(s.addr.IP) || s.on != nil && on != s.on.Index {
 			size = 0
 		}
 		return size, from, err

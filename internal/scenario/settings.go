@@ -194,5 +194,8 @@ func parseModulation(text string) (ts.Bitrate, error) {
 	if rate, ok := modulations[strings.Trim(strings.ToLower(text), "qam- ")+"-QAM"]; ok {
 		return rate, nil
 	}
+	if strings.HasSuffix(strings.ToLower(text), "b/s") { // a multiplex for IP has no modulation
+		return typed.Bitrate(text, ts.Mbps, 200*ts.Mbps)
+	}
 	return named(modulations)(text)
 }

@@ -22,7 +22,7 @@ func (s *Source) addFeed(ctx context.Context, rf ts.RF, from endpoint.Endpoint, 
 		return nil, fmt.Errorf(`%v is live, and this command needs a source that it can play again; "stb-sim run --save DIR" records one`, from)
 	}
 	if s.Cable == nil {
-		s.Cable, s.feeds = live.NewCable(ctx, opts.Timeout.Duration(), s.note), map[ts.RF]*live.Feed{}
+		s.Cable, s.feeds = live.NewCable(ctx, live.Config{Timeout: opts.Timeout.Duration(), Waiting: opts.Waiting, Warn: s.note}), map[ts.RF]*live.Feed{}
 		s.closers = append(s.closers, s.Cable.Close)
 	}
 	f, err := s.Cable.Add(from)
@@ -66,8 +66,6 @@ func (s *Source) openURL(ctx context.Context, name string, opts Options) error {
 
 // survey looks at the start of a feed: for long enough to learn its format, if there are ads to suit to it.
 func (s *Source) survey(rf ts.RF, opts Options) (probe *capture.Probe, err error) {
-	s.warn = opts.Waiting
-	defer func() { s.warn = nil }()
 	for _, length := range liveLooks {
 		if len(opts.Ads) > 0 {
 			length = max(length, formatSample)

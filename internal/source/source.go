@@ -75,7 +75,7 @@ type Options struct {
 	// Live is set if it may be on a network, where a silence as long as a Timeout other than 0 ends it.
 	Live    bool
 	Timeout clock.Ticks
-	// Waiting is told of trouble while Open waits for a feed.
+	// Waiting is told what to check while nothing has come from a feed.
 	Waiting func(string)
 	// Checking is set to open only what the checker needs.
 	Checking bool
