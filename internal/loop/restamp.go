@@ -10,8 +10,8 @@ import (
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
-// maxHeld is twice the full packets that the longest section takes.
-const maxHeld = 2 * (ts.MaxSection/ts.MaxPayload + 1)
+// maxHeld lets the longest section come in packets that are nine tenths stuffing.
+const maxHeld = 256
 
 // A restamper moves the times in one PID's payload, in place. A PES header or
 // a section may span packets, which it then holds until the last has come.
