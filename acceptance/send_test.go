@@ -18,7 +18,6 @@ import (
 
 	"github.com/stb-sim/stb-sim/internal/loop"
 	sources "github.com/stb-sim/stb-sim/internal/source"
-	"github.com/stb-sim/stb-sim/tuner"
 )
 
 // briefPlant builds a plant whose break is as near to both its ends as may be.
@@ -42,10 +41,7 @@ func threeLaps(t testing.TB, dir string) string {
 	t.Helper()
 	src := must(sources.Open(t.Context(), dir, sources.Options{}))
 	defer src.Close()
-	open := map[tuner.RF]func() tuner.Multiplex{}
-	for rf := range src.Multiplexes {
-		open[rf] = func() tuner.Multiplex { return src.Again(rf) }
-	}
+	open := must(src.Readings())
 	l := must(loop.New(t.Context(), open))
 	files := map[string][]byte{"plant.yaml": must(os.ReadFile(filepath.Join(dir, "plant.yaml")))}
 	for rf := range open {
@@ -159,15 +155,6 @@ func listenLocally(t testing.TB, n int) (conns []*net.UDPConn, port int) {
 		_ = c.SetReadBuffer(4 << 20) // as much of it as the system allows
 	}
 	return conns, port
-}
-
-// together runs subtests that mostly wait, all at once however few the cores.
-func together(t *testing.T, tests map[string]func(*testing.T)) {
-	var all sync.WaitGroup
-	for name, test := range tests {
-		all.Go(func() { t.Run(name, test) })
-	}
-	all.Wait()
 }
 
 func TestSend(t *testing.T) {
@@ -320,7 +307,7 @@ func TestSendRefuses(t *testing.T) {
 		"not a URL":                         {url, "--to", url},
 		"nothing on RF 7; it has RF 30, 31": {dir, "--to", "7=" + url},
 		"--duration":                        {dir, "--to", url, "--duration", "soon"},
-		"cannot be looped":                  {"-", "--to", url, "--loop"},
+		"which a pipe cannot be":            {"-", "--to", url, "--loop"},
 	} {
 		cmd := exec.Command(binary, append([]string{"send"}, args...)...)
 		cmd.Stdin = bytes.NewReader(must(os.ReadFile(filepath.Join(dir, "rf30.ts"))))

@@ -33,15 +33,25 @@ type LiveOptions struct{ Duration, Timeout string }
 // allow lets a source be live.
 func (a App) allow(o LiveOptions, opts *source.Options) (err error) {
 	opts.Live, opts.Waiting = true, a.warn
-	if o.Duration != "" {
-		if opts.Duration, err = typed.Duration(o.Duration, clock.Millisecond, longestRun); err != nil {
-			return fmt.Errorf("--duration: %w", err)
-		}
+	if opts.Duration, err = parseDuration(o.Duration); err != nil {
+		return err
 	}
 	if opts.Timeout, err = typed.Duration(cmp.Or(o.Timeout, "0s"), 0, longestRun); err != nil {
 		return fmt.Errorf("--timeout: %w", err)
 	}
 	return nil
+}
+
+// parseDuration reads --duration, which is 0 if it is not given.
+func parseDuration(flag string) (clock.Ticks, error) {
+	if flag == "" {
+		return 0, nil
+	}
+	d, err := typed.Duration(flag, clock.Millisecond, longestRun)
+	if err != nil {
+		return 0, fmt.Errorf("--duration: %w", err)
+	}
+	return d, nil
 }
 
 // finishing returns the context for the work on an open source. An interrupt is the

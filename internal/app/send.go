@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,9 +32,6 @@ type SendOptions struct {
 	JSON     bool
 }
 
-// longestSend is the most that --duration takes. Without it there is no limit.
-const longestSend = 30 * 24 * 3600 * clock.Second
-
 // Send plays a source's multiplexes out in real time.
 func (a App) Send(ctx context.Context, name string, opts SendOptions) error {
 	if endpoint.Is(name) {
@@ -43,11 +41,9 @@ func (a App) Send(ctx context.Context, name string, opts SendOptions) error {
 	if err != nil {
 		return fmt.Errorf("--to: %w", err)
 	}
-	until := clock.Never
-	if opts.Duration != "" {
-		if until, err = typed.Duration(opts.Duration, clock.Millisecond, longestSend); err != nil {
-			return fmt.Errorf("--duration: %w", err)
-		}
+	until, err := parseDuration(opts.Duration)
+	if err != nil {
+		return err
 	}
 	// The streams are the same whoever they are for, so nothing needs resolving.
 	src, cfg, err := a.open(ctx, name, BoxOptions{Settings: opts.Settings, Program: opts.Program, Seed: opts.Seed}, false,
@@ -71,7 +67,7 @@ func (a App) Send(ctx context.Context, name string, opts SendOptions) error {
 			return err
 		}
 	}
-	if err := s.play(ctx, cfg.Plant.Apply(multiplexes, src.Channels[src.Start].RF, cfg.Seed), until); err != nil {
+	if err := s.play(ctx, cfg.Plant.Apply(multiplexes, src.Channels[src.Start].RF, cfg.Seed), cmp.Or(until, clock.Never)); err != nil {
 		return err
 	}
 	if opts.JSON {
@@ -116,9 +112,13 @@ func (s *sending) say(format string, args ...any) {
 
 // loop returns the multiplexes that are to be sent, without end.
 func (s *sending) loop(ctx context.Context) (map[ts.RF]tuner.Multiplex, error) {
+	all, err := s.src.Readings()
+	if err != nil {
+		return nil, fmt.Errorf("--loop: %w", err)
+	}
 	open := map[ts.RF]func() tuner.Multiplex{}
 	for _, r := range s.routes {
-		open[r.RF] = func() tuner.Multiplex { return s.src.Again(r.RF) }
+		open[r.RF] = all[r.RF]
 	}
 	l, err := loop.New(ctx, open)
 	if err != nil {

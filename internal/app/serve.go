@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/asrun"
 	"github.com/stb-sim/stb-sim/internal/device"
 	"github.com/stb-sim/stb-sim/internal/gateway"
@@ -34,6 +33,10 @@ func (a App) Serve(ctx context.Context, name string, opts ServeOptions) error {
 	if opts.MaxClients < 1 || opts.MaxClients > mostClients {
 		return fmt.Errorf("--max-clients: give a number from 1 to %d", mostClients)
 	}
+	length, err := parseDuration(opts.Duration)
+	if err != nil {
+		return err
+	}
 	l, err := opts.listen("--listen", opts.Listen)
 	if err != nil {
 		return err
@@ -44,7 +47,6 @@ func (a App) Serve(ctx context.Context, name string, opts ServeOptions) error {
 		return err
 	}
 	defer who.file.Close()
-	length := opts.Duration
 	opts.Device, opts.Duration = cmp.Or(opts.Device, "gateway"), ""
 	src, cfg, warnings, err := a.plug(ctx, name, opts.RunOptions, who)
 	if err != nil {
@@ -74,13 +76,9 @@ func (a App) Serve(ctx context.Context, name string, opts ServeOptions) error {
 	if f := files[1].file; f != nil {
 		g.AsRun = report.ClientsAsRun(f.Writer)
 	}
-	if length != "" {
-		d, err := typed.Duration(length, clock.Millisecond, longestRun)
-		if err != nil {
-			return fmt.Errorf("--duration: %w", err)
-		}
+	if length > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, d.Duration())
+		ctx, cancel = context.WithTimeout(ctx, length.Duration())
 		defer cancel()
 	}
 	if err := a.announce(l.URL(), src, opts.JSON); err != nil {

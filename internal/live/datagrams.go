@@ -50,6 +50,9 @@ func (d *datagrams) take(datagram []byte, addr netip.AddrPort, at clock.Ticks) {
 	if from != d.sender && !d.changeSender(from, &c) {
 		return
 	}
+	if at-d.heard > maxHold {
+		defer d.expire() // after a silence, what is missing was lost in it
+	}
 	d.heard, c.data = at, slices.Clone(c.data)
 	d.feed.count(func(s *Stats) { s.Datagrams, s.Bytes = s.Datagrams+1, s.Bytes+int64(len(c.data)) })
 	if from.rtp {

@@ -16,7 +16,7 @@ const (
 	// A stream that is further ahead than this is not being sent in real time.
 	maxAhead = clock.Second
 	// driftSpan is how long it takes to tell drift from jitter.
-	driftSpan = 10 * clock.Second
+	driftSpan = 30 * clock.Second
 )
 
 // A servo turns a stream's own time into this machine's. It is steered by the packets
