@@ -293,7 +293,7 @@ func gatewayAccess(t *testing.T) {
 		{open + "/api/channel", `{"channel": 2, "client": "x"}`, nil, 404, "no client"},
 		{open + "/api/channel", `{"chanel": 2}`, nil, 400, "body:1:2"},
 		{open + "/api/household", `{"household": "family", "attributes": {"children": "many"}}`, nil, 400, "not a number"},
-		{open + "/api/campaigns", `{"campaigns": [{"name": "ad1", "rule": "childen > 1"}]}`, nil, 400, "childen"},
+		{open + "/api/campaigns", `{"campaigns": [{"name": "ad1", "rule": "kids > 1"}]}`, nil, 400, "kids"},
 		{open + "/api/campaigns", strings.Repeat(" ", 1<<20+1), nil, 413, "limit"},
 		{locked + "/api/state", "", nil, 401, "Bearer"},
 		{locked + "/watch/1.ts?token=" + token[1:], "", nil, 401, "Bearer"},
