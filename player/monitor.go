@@ -31,7 +31,13 @@ type Monitor struct {
 	aspect float64     // of the pictures in the filter
 	until  clock.Ticks // when the last of them ends
 	err    error
+
+	from    clock.Ticks
+	skipped []Presented // the last few before then, with frames of their own; or a zero frame for black
 }
+
+// deinterlacerDepth is how many pictures the deinterlacer needs, to make the last but one.
+const deinterlacerDepth = 3
 
 var black = &image.RGBA{Pix: bytes.Repeat([]byte{0, 0, 0, 0xFF}, 4), Stride: 8, Rect: image.Rect(0, 0, 2, 2)}
 
@@ -73,32 +79,66 @@ func pictureChain(f *libav.Frame, maxHeight int) string {
 	return fmt.Sprintf("%sscale=%d:%d:flags=bilinear:in_color_matrix=%s,format=rgba", deinterlace, max(w, 1), max(h, 1), matrix)
 }
 
+// SkipUntil has the Monitor make nothing before an instant, but for the picture that is then on the screen.
+func (m *Monitor) SkipUntil(from clock.Ticks) { m.from = from }
+
 // View implements [event.View].
 func (m *Monitor) View(_ clock.Ticks, e event.Event) {
 	switch e := e.(type) {
 	case Blanked:
-		m.note(m.pictures.Flush())
-		m.out.Show(e.At, black, m.aspect)
+		m.take(Presented{At: e.At, frame: new(frame)})
 	case Presented:
-		if !e.HasSamples() {
-			return
+		if e.HasSamples() {
+			m.take(e)
 		}
-		if aspect := e.frame.aspect; aspect != m.aspect {
-			m.note(m.pictures.Flush())
-			m.aspect = aspect
-		}
-		m.until = e.At + e.Lasts
-		m.note(m.pictures.Write(e.frame.av, int64(e.At)))
 	case Played:
-		if e.frame.av != nil {
+		if e.frame.av != nil && e.To > m.from {
 			m.note(m.sound.Write(e.frame.av, e.From.Samples(SampleRate)))
 		}
 	}
 }
 
+func (m *Monitor) take(e Presented) {
+	if e.At >= m.from {
+		m.catchUp()
+		m.show(e)
+		return
+	}
+	if e.frame = new(*e.frame); e.HasSamples() {
+		e.frame.av = e.frame.av.Clone()
+	}
+	if m.skipped = append(m.skipped, e); len(m.skipped) > deinterlacerDepth {
+		m.skipped[0].frame.free()
+		m.skipped = m.skipped[1:]
+	}
+}
+
+func (m *Monitor) catchUp() {
+	for _, e := range m.skipped {
+		m.show(e)
+		e.frame.free()
+	}
+	m.skipped = nil
+}
+
+func (m *Monitor) show(e Presented) {
+	if !e.HasSamples() || e.frame.aspect != m.aspect || e.At > m.until+usualPeriod {
+		m.note(m.pictures.Flush())
+	}
+	if !e.HasSamples() {
+		m.out.Show(e.At, black, m.aspect)
+		return
+	}
+	m.aspect, m.until = e.frame.aspect, e.At+e.Lasts
+	m.note(m.pictures.Write(e.frame.av, int64(e.At)))
+}
+
 // Advance lets out a picture that the deinterlacer is keeping for a successor
 // which has not come. It returns the first error that the Monitor has met.
 func (m *Monitor) Advance(now clock.Ticks) error {
+	if now >= m.from {
+		m.catchUp()
+	}
 	if now > m.until+usualPeriod {
 		m.note(m.pictures.Flush())
 	}
@@ -113,6 +153,9 @@ func (m *Monitor) note(err error) {
 
 // Close releases the Monitor.
 func (m *Monitor) Close() {
+	for _, e := range m.skipped {
+		e.frame.free()
+	}
 	m.pictures.Free()
 	m.sound.Free()
 }

@@ -31,3 +31,44 @@ channels:
   - number: 2
     name: Night Sky
     rf: 31
+tour:
+  - from: 0s
+    to: 2s
+    captions:
+      - text: This is a cable set-top. In a moment, an ad break.
+  - from: 2s
+    to: 11s
+    boxes: [{}, {household: dog-owner}, {household: traveller}, {household: student}]
+    captions:
+      - text: Four homes are watching the same channel, on the same cable.
+      - {at: 4.4s, text: "Each box switches to the ad that suits its household. The student matches none, and keeps the default."}
+      - {at: 9.4s, text: Then they all come back.}
+  - from: 2.9s
+    to: 6.4s
+    speed: 0.35
+    captions:
+      - text: "Level 1: the ads travel beside the channel. Watch the video register, on the right."
+      - {at: 4.4s, text: "The box changed PID inside a 10 ms Gap in the streams. Nothing was lost: Level 1 is invisible."}
+  - from: 12.9s
+    to: 17.2s
+    speed: 0.4
+    captions:
+      - text: "Level 0: these ads are on another RF channel, and tuning to it takes a quarter of a second."
+      - {at: 14.4s, text: "So both channels send Filler: black and silence. The retune hides in it."}
+  - from: 13.6s
+    to: 17.4s
+    speed: 0.5
+    boxes: [{}, {set: [device.tune=1200ms]}]
+    captions:
+      - text: The box on the right has a slow tuner.
+      - {at: 15.2s, text: "The Filler ends before it has tuned, so it loses the start of the ad."}
+  - from: 3.6s
+    to: 5.6s
+    speed: 0.3
+    boxes: [{}, {set: [device.register_load=16ms]}]
+    captions:
+      - text: "At Level 1, being 6 ms late for the Gap is enough to damage the pictures."
+  - from: 13s
+    to: 16.5s
+    captions:
+      - text: "Your turn: drag Tune time past the end of the Filler. Press ? for help."

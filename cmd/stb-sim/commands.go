@@ -57,22 +57,21 @@ func operands(least, most int) cobra.PositionalArgs {
 }
 
 func newPlay(a app.App) *cobra.Command {
-	var (
-		opts      app.RunOptions
-		exitAtEnd bool
-	)
+	var opts app.PlayOptions
 	cmd := &cobra.Command{
 		Use:   "play [SOURCE]",
 		Short: "Show the set-top in a window",
 		Long: "Show the set-top in a window, and print its switches on exit. The default SOURCE\n" +
-			"is the built-in demo. Keys: Space pause, Up and Down channel, H household, Q quit.\n\n" + sourceHelp,
+			"is the built-in demo. Press ? in the window for its keys.\n\n" + sourceHelp,
 		Args: operands(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.Play(cmd.Context(), append(args, "demo")[0], opts, exitAtEnd)
+			return a.Play(cmd.Context(), append(args, "demo")[0], opts)
 		},
 	}
-	runFlags(cmd, &opts)
-	cmd.Flags().BoolVar(&exitAtEnd, "exit-at-end", false, "close the window when the source ends")
+	runFlags(cmd, &opts.RunOptions)
+	cmd.Flags().StringArrayVar(&opts.Boxes, "box", nil, "put another box on the wall: `HOUSEHOLD[@DEVICE]`; up to three times")
+	cmd.Flags().BoolVar(&opts.NoTour, "no-tour", false, "play a scenario straight through, without its guided tour")
+	cmd.Flags().BoolVar(&opts.ExitAtEnd, "exit-at-end", false, "close the window when the source, or its tour, ends")
 	return cmd
 }
 

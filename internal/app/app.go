@@ -17,6 +17,8 @@ var ErrFailed = errors.New("the thing under test failed")
 // warnings to Stderr.
 type App struct {
 	Stdout, Stderr io.Writer
+
+	encoding func(done, total int) // is told of the head-end's progress in place of Stderr, if set
 }
 
 func (a App) warn(text string) { _, _ = fmt.Fprintln(a.Stderr, "warning:", typed.Printable(text)) }

@@ -9,8 +9,6 @@ import (
 
 	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/page"
-	"github.com/stb-sim/stb-sim/internal/report"
-	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/internal/sweep"
 )
 
@@ -23,17 +21,18 @@ func baseNames(names ...string) string {
 	return strings.Join(bases, ", ")
 }
 
-// page returns a run's --html, and a function to call when the run is over.
-func (r *rig) page(path, name string, src *source.Source, result func() *report.Result) (*output, func()) {
+// page returns a run's --html.
+func (j *job) page(r *rig) *output {
 	var recorder *page.Recorder
 	return &output{
-		flag: "--html", path: path,
+		flag: "--html", path: j.opts.HTML,
 		view: func(*bufio.Writer) event.View {
-			recorder = page.NewRecorder(src.Files, r.meter.VerdictAt)
+			recorder = page.NewRecorder(j.src.Files, r.meter.VerdictAt)
 			return recorder.View
 		},
-		write: func(w io.Writer) error { return recorder.Write(w, baseNames(name), result()) },
-	}, func() { recorder.Close() }
+		write:   func(w io.Writer) error { return recorder.Write(w, baseNames(j.name), r.result) },
+		release: func() { recorder.Close() },
+	}
 }
 
 // writePage writes a sweep's --html.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/event"
@@ -45,6 +46,23 @@ func (all outputs) create(inputs []string, attach func(event.View)) (err error) 
 		}
 	}
 	return nil
+}
+
+// check is create for files that are not to be written yet. A pipe is left alone, since opening it would be seen.
+func (all outputs) check(inputs []string) error {
+	var plain outputs
+	for _, o := range all {
+		if info, err := os.Stat(o.path); err != nil || info.Mode().IsRegular() || info.IsDir() {
+			plain = append(plain, &output{flag: o.flag, path: o.path})
+		}
+	}
+	defer plain.discard()
+	return plain.create(inputs, nil)
+}
+
+// asked reports whether the user wants any of them.
+func (all outputs) asked() bool {
+	return slices.ContainsFunc(all, func(o *output) bool { return o.path != "" })
 }
 
 // commit gives the files their names, once all are known to be whole.

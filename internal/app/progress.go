@@ -25,6 +25,8 @@ type progress struct {
 func (p *progress) update(done, total int) {
 	f, isFile := p.app.Stderr.(*os.File)
 	switch {
+	case p.app.encoding != nil:
+		p.app.encoding(done, total)
 	case done == 1 && isFile && term.IsTerminal(int(f.Fd())):
 		p.bar = progressbar.NewOptions(total,
 			progressbar.OptionSetWriter(f), progressbar.OptionSetDescription(p.doing), progressbar.OptionShowCount(),

@@ -18,17 +18,18 @@ type rig struct {
 	meter      *report.Meter
 	references box.References
 	client     *control.Client // nil unless it is under control
-	live       bool
-	ended      bool // the source has been played to its end
+	result     *report.Result  // once it has been concluded
+	ended      bool            // the source has been played to its end
 }
 
-func (a App) newRig(src *source.Source, cfg box.Config, warnings []string) (*rig, error) {
+// newRig begins with some warnings, and passes on those and any more, unless onWarning is nil.
+func newRig(src *source.Source, cfg box.Config, warnings []string, onWarning func(string)) (*rig, error) {
 	b, err := box.New(src, cfg)
 	if err != nil {
 		return nil, err
 	}
-	r := &rig{Box: b, live: src.Cable != nil, meter: report.NewMeter(src.Files), references: box.References{Again: src.Again}}
-	r.meter.OnWarning, r.meter.Reference = a.warn, r.references.Find
+	r := &rig{Box: b, meter: report.NewMeter(src.Files), references: box.References{Again: src.Again}}
+	r.meter.OnWarning, r.meter.Reference = onWarning, r.references.Find
 	b.Attach(r.meter.View)
 	r.warn(warnings...)
 	return r, nil
@@ -48,6 +49,9 @@ func (r *rig) RunUntil(until clock.Ticks) (more bool, err error) {
 	}
 	return more, err
 }
+
+// Settled returns the switches, from an index on, that have their verdicts.
+func (r *rig) Settled(from int) []report.Switch { return r.meter.Settled(from, r.ended) }
 
 // putUnderControl serves the API for a rig, until the function that it returns is called.
 func (a App) putUnderControl(r *rig, l *control.Listener, centre *control.Centre) (stop func()) {

@@ -38,7 +38,9 @@ type Config struct {
 	Plant    impair.Settings
 	Seed     dice.Seed
 	Decoding player.Decoding // with DecodeAttended, it decodes around each switch
-	Memo     *player.Memo
+	// DecodeFrom, if above 0, takes the place of Decoding: the box decodes all from then on.
+	DecodeFrom clock.Ticks
+	Memo       *player.Memo
 	// Rehearsal keeps everything from the decoders.
 	Rehearsal bool
 }

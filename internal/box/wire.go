@@ -21,6 +21,9 @@ const aftermath = 1250 * clock.Millisecond
 func (b *Box) wire(src *source.Source, cfg Config) {
 	device := &cfg.Device
 	delay := func(stage dice.Spread, name string) clock.Delay { return stage.Delay(cfg.Seed.For(name)) }
+	if cfg.DecodeFrom > 0 {
+		cfg.Decoding = player.DecodeAttended
+	}
 	var decider engine.Decider = b.homes
 	if len(cfg.Pick) > 0 {
 		decider = cfg.Pick
@@ -60,7 +63,9 @@ func (b *Box) wire(src *source.Source, cfg Config) {
 	d.OnJump(b.engine.ReadJump)
 	d.OnCue(b.engine.ReadCue)
 	d.OnSplice(b.engine.ReadSplice)
-	if cfg.Decoding == player.DecodeAttended {
+	if cfg.DecodeFrom > 0 {
+		b.clock.At(cfg.DecodeFrom, func() { b.player.Attend(clock.Never) })
+	} else if cfg.Decoding == player.DecodeAttended {
 		b.log.Attach(attention(b.player))
 	}
 }

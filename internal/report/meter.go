@@ -229,19 +229,6 @@ func (m *Meter) Result(ended bool) *Result {
 	return r
 }
 
-// LastSwitch returns the latest switch. Its Verdict is empty until it is known.
-func (m *Meter) LastSwitch(ended bool) (Switch, bool) {
-	if len(m.switches) == 0 {
-		return Switch{}, false
-	}
-	last := m.switches[len(m.switches)-1]
-	s := last.judge(m.files, m.now)
-	if !ended && !m.settled(last) {
-		s.Verdict, s.Reason = "", ""
-	}
-	return s, true
-}
-
 // settled reports whether nothing more can be charged to s. A hole is logged
 // only when it closes, so the new content must have been seen and heard.
 func (m *Meter) settled(s *measurement) bool {

@@ -46,10 +46,11 @@ func Read(root yamlfile.Node, overrides []Override) (*Scenario, error) {
 	fields := s.Targeting.Fields(s.readers().Grouped())
 	maps.Copy(fields, yamlfile.Fields{
 		"version":     yamlfile.Skip,
-		"description": yamlfile.Into(&s.Description, func(text string) (string, error) { return text, nil }),
+		"description": yamlfile.Into(&s.Description, verbatim),
 		"multiplexes": yamlfile.Each(lastRF, s.readMultiplex),
 		"channels":    yamlfile.Each(maxChannels, s.readChannel),
 		"stored":      yamlfile.Each(maxStored, s.readStored),
+		"tour":        yamlfile.Each(maxScenes, s.readScene),
 	})
 	if err := root.Read(fields, "channels"); err != nil {
 		return nil, err

@@ -24,6 +24,7 @@ type Scenario struct {
 	Rates       map[ts.RF]ts.Bitrate // of the multiplexes that have their own modulation
 	Channels    []Channel
 	Stored      []StoredAd
+	Tour        []Scene
 }
 
 // A Channel is a Primary Channel.

@@ -10,7 +10,7 @@ import (
 
 // limit ends every multiplex at an instant, unless that is 0.
 func (s *Source) limit(end clock.Ticks) {
-	if end == 0 {
+	if s.end = end; end == 0 {
 		return
 	}
 	for rf, m := range s.Multiplexes {

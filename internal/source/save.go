@@ -2,7 +2,6 @@ package source
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -29,12 +28,9 @@ type Recording struct {
 	end      clock.Ticks
 }
 
-// Save begins a Recording in a folder, before the source is played. Attach its View
+// Save begins a Recording in a folder, before a live source is played. Attach its View
 // to the box, and Commit or Discard it afterwards.
 func (s *Source) Save(dir string, inputs []string) (_ *Recording, err error) {
-	if s.Cable == nil {
-		return nil, errors.New("--save records a live source, and this one is already on disk")
-	}
 	m := s.recorded()
 	for _, path := range m.Paths(dir) {
 		if slices.ContainsFunc(inputs, func(input string) bool { return safefile.Same(input, path) }) {

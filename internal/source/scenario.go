@@ -79,14 +79,14 @@ func (s *Source) openScenario(ctx context.Context, name string, r io.Reader, opt
 		return err
 	}
 	s.closers, s.warnings = append(s.closers, h.Close), append(s.warnings, h.Warnings...)
-	if s.Media = h.Media; h.Stock != nil {
+	if s.Media, s.Scenario = h.Media, sc; h.Stock != nil {
 		s.shelve(h.Stock)
 	}
 	for _, f := range sc.Files() {
 		s.Inputs = append(s.Inputs, f.Path)
 	}
 	for _, x := range h.Manifest.Multiplexes {
-		s.again[x.RF] = func() tuner.Multiplex { return h.Open(x.RF) }
+		s.again[x.RF] = func(func(string)) tuner.Multiplex { return h.Open(x.RF) }
 		s.Multiplexes[x.RF] = s.Again(x.RF)
 	}
 	return s.useManifest(h.Manifest, opts.Program)

@@ -51,14 +51,16 @@ type Source struct {
 	Library     dvr.Library              // what is on the box's disk
 	Bookings    map[int][]engine.Booking // by channel number
 	// Wires and Named are the multiplexes and switch points as the checker takes them.
-	Wires []check.Input
-	Named []check.Named
-	Ads   []string // the names of all its ads, or nil if only its streams can tell
+	Wires    []check.Input
+	Named    []check.Named
+	Ads      []string           // the names of all its ads, or nil if only its streams can tell
+	Scenario *scenario.Scenario // if it is one
 
 	manifest plant.Manifest // and its folder, if it is a plant
 	folder   string
 	feeds    map[ts.RF]*live.Feed
-	again    map[ts.RF]func() tuner.Multiplex
+	end      clock.Ticks // or 0
+	again    map[ts.RF]reading
 	noting   *sync.Mutex // multiplexes warn as they are recorded
 	warnings []string
 	warn     func(string)
@@ -86,7 +88,7 @@ type Options struct {
 // Open finds out what name is and opens it.
 func Open(ctx context.Context, name string, opts Options) (*Source, error) {
 	s := &Source{Multiplexes: map[ts.RF]tuner.Multiplex{}, Links: map[ts.RF]tuner.Link{}, Files: map[ts.RF]string{dvr.RF: "disk"}}
-	s.again, s.noting = map[ts.RF]func() tuner.Multiplex{}, new(sync.Mutex)
+	s.again, s.noting = map[ts.RF]reading{}, new(sync.Mutex)
 	if err := s.openNamed(ctx, name, opts); err != nil {
 		s.Close()
 		return nil, err

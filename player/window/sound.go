@@ -2,6 +2,7 @@ package window
 
 import (
 	"encoding/binary"
+	"io"
 	"math"
 	"sync"
 
@@ -13,66 +14,23 @@ import (
 
 const (
 	frameBytes = 8 // two channels of float32
-	ringFrames = 1 << 17
 
-	deviceBuffer = 40 * clock.Millisecond
-	playerBuffer = 80 * clock.Millisecond
-	// Sound that is further than this from the playhead jumps to it. Closer, the
-	// playhead drifts to the sound, which cannot be heard.
-	maxDrift  = 100 * clock.Millisecond
-	driftGain = 30
+	deviceBuffer = 80 * clock.Millisecond
+	playerBuffer = 120 * clock.Millisecond
 )
 
-// A soundRing holds the latest sound by sample number. Where nothing was
-// played, it reads as silence.
-type soundRing struct {
-	mu      sync.Mutex
-	frames  [ringFrames][2]float32
-	written int64 // the sample after the last one
-	cursor  int64 // the next to be read
-}
+// Sound fills in stereo samples, at [player.SampleRate], beginning with the one that has a number.
+// It is called from the sound device's goroutine, up to a fifth of a second before they are heard.
+type Sound func(first int64, into [][2]float32)
 
-func (r *soundRing) write(at clock.Ticks, samples []float32) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	// Stamps are rounded, so a frame that nearly follows on does follow on.
-	if start := at.Samples(player.SampleRate); max(start-r.written, r.written-start) > player.SampleRate/250 {
-		for n := max(r.written, start-ringFrames); n < start; n++ {
-			r.frames[n%ringFrames] = [2]float32{}
-		}
-		r.written = max(start, 0)
-	}
-	for ; len(samples) >= 2; samples = samples[2:] {
-		r.frames[r.written%ringFrames] = [2]float32(samples)
-		r.written++
-	}
-}
-
-// Read implements [io.Reader] for the sound device.
-func (r *soundRing) Read(b []byte) (int, error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	out := b[:0]
-	for range len(b) / frameBytes {
-		var frame [2]float32
-		if r.cursor >= max(r.written-ringFrames, 0) && r.cursor < r.written {
-			frame = r.frames[r.cursor%ringFrames]
-		}
-		r.cursor++
-		for _, sample := range frame {
-			out = binary.LittleEndian.AppendUint32(out, math.Float32bits(sample))
-		}
-	}
-	return len(out), nil
-}
-
-// A speaker plays a soundRing. A nil speaker is silent.
-type speaker struct {
-	ring   *soundRing
+// A Speaker plays a Sound from any instant. A nil Speaker is silent.
+type Speaker struct {
 	player *oto.Player
+	stream stream
 }
 
-func openSpeaker(ring *soundRing) (*speaker, error) {
+// OpenSpeaker opens the sound device, which can be done only once in a process.
+func OpenSpeaker() (*Speaker, error) {
 	defer muteStderr()() // ALSA prints a page of complaints when it finds no device
 	device, ready, err := oto.NewContext(&oto.NewContextOptions{
 		SampleRate: player.SampleRate, ChannelCount: 2, Format: oto.FormatFloat32LE, BufferSize: deviceBuffer.Duration(),
@@ -84,32 +42,71 @@ func openSpeaker(ring *soundRing) (*speaker, error) {
 	if err := device.Err(); err != nil {
 		return nil, err
 	}
-	s := &speaker{ring: ring, player: device.NewPlayer(ring)}
+	s := new(Speaker)
+	s.player = device.NewPlayer(&s.stream)
 	s.player.SetBufferSize(int(playerBuffer.Samples(player.SampleRate)) * frameBytes)
 	return s, nil
 }
 
-// follow keeps sound and picture together. It returns how far to move the playhead.
-func (s *speaker) follow(playhead clock.Ticks) clock.Ticks {
-	if s == nil {
-		return 0
-	}
-	if !s.player.IsPlaying() {
+// Play has a Sound heard as if it had reached an instant just now.
+func (s *Speaker) Play(sound Sound, at clock.Ticks) {
+	if s.Stop(); s != nil {
+		s.stream.sound = sound
+		_, _ = s.player.Seek((at+deviceBuffer).Samples(player.SampleRate)*frameBytes, io.SeekStart) // the stream never refuses
 		s.player.Play()
 	}
-	queued := int64(s.player.BufferedSize()/frameBytes) + deviceBuffer.Samples(player.SampleRate)
-	s.ring.mu.Lock()
-	defer s.ring.mu.Unlock()
-	drift := clock.FromSamples(s.ring.cursor-queued, player.SampleRate) - playhead
-	if drift.Abs() > maxDrift {
-		s.ring.cursor = playhead.Samples(player.SampleRate) + queued
-		return 0
-	}
-	return drift / driftGain
 }
 
-func (s *speaker) pause() {
+// Stop silences the Speaker.
+func (s *Speaker) Stop() {
 	if s != nil {
-		s.player.Pause()
+		s.player.PauseAndStopReading()
 	}
+}
+
+// Heard returns the instant of the Sound that is being heard, if one is.
+func (s *Speaker) Heard() (at clock.Ticks, playing bool) {
+	if s == nil || !s.player.IsPlaying() {
+		return 0, false
+	}
+	queued := int64(s.player.BufferedSize() / frameBytes)
+	s.stream.mu.Lock()
+	defer s.stream.mu.Unlock()
+	return clock.FromSamples(s.stream.next-queued, player.SampleRate) - deviceBuffer, true
+}
+
+// SetVolume scales the samples, by 1 at first.
+func (s *Speaker) SetVolume(gain float64) {
+	if s != nil {
+		s.player.SetVolume(gain)
+	}
+}
+
+// A stream is a Sound as the device reads it.
+type stream struct {
+	sound  Sound
+	frames [][2]float32
+
+	mu   sync.Mutex
+	next int64
+}
+
+func (s *stream) Read(b []byte) (int, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.frames = append(s.frames[:0], make([][2]float32, len(b)/frameBytes)...)
+	s.sound(s.next, s.frames)
+	s.next += int64(len(s.frames))
+	b = b[:0]
+	for _, frame := range s.frames {
+		b = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(b, math.Float32bits(frame[0])), math.Float32bits(frame[1]))
+	}
+	return len(b), nil
+}
+
+func (s *stream) Seek(offset int64, _ int) (int64, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.next = offset / frameBytes
+	return offset, nil
 }
