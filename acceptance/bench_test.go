@@ -3,6 +3,7 @@ package acceptance
 import (
 	"encoding/csv"
 	"fmt"
+	"image"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -22,24 +23,16 @@ func peakMemory(b *testing.B, cmd *exec.Cmd) float64 {
 }
 
 // firstPicture returns the seconds from starting a player until there is colour
-// at a point of the screen. It watches Xvfb's frame buffer, which costs little.
+// at a point of the screen.
 func firstPicture(b *testing.B, cache, name string, args ...string) float64 {
 	b.Helper()
-	dir := b.TempDir()
-	d := newDesktop(b, "-fbdir", dir)
-	screen := must(os.Open(filepath.Join(dir, "Xvfb_screen0")))
-	defer screen.Close()
-	offset := must(screen.Stat()).Size() - 4*screenWidth*(screenHeight-330) + 4*440
+	d := newDesktop(b)
 	cmd := d.command(name, args...)
 	cmd.Env = append(cmd.Env, "XDG_CACHE_HOME="+cache, "SDL_AUDIODRIVER=dummy")
 	start := time.Now()
 	background(b, cmd)
 	defer func() { _ = cmd.Process.Kill() }()
-	waitFor(b, "a picture", func() bool {
-		pixel := make([]byte, 3)
-		must(screen.ReadAt(pixel, offset))
-		return coloured(pixel)
-	})
+	waitFor(b, "a picture", func() bool { return coloured(d.grab(image.Rect(100, 100, 101, 101)).Pix) })
 	return time.Since(start).Seconds()
 }
 
@@ -50,7 +43,7 @@ func BenchmarkFirstPicture(b *testing.B) {
 		cache := b.TempDir()
 		cold += firstPicture(b, cache, binary)
 		cached += firstPicture(b, cache, binary)
-		peer += firstPicture(b, cache, "ffplay", "-v", "quiet", "-x", "1200", "-y", "640", mux)
+		peer += firstPicture(b, cache, "ffplay", "-v", "quiet", "-x", "1280", "-y", "720", mux)
 	}
 	b.ReportMetric(cold/float64(b.N), "cold-s")
 	b.ReportMetric(cached/float64(b.N), "cached-s")

@@ -138,6 +138,7 @@ func gatewayCases(t *testing.T) {
 		"a live source":            liveGateway,
 		"each client is commanded": commandedGateway,
 		"a stalled client":         stalledClient,
+		"rough sources":            roughGateway,
 		"access":                   gatewayAccess,
 	})
 }
@@ -268,6 +269,25 @@ func stalledClient(t *testing.T) {
 	}
 }
 
+// roughGateway has a client get just what a box's decoders would, of sources with holes in their time stamps.
+func roughGateway(t *testing.T) {
+	whole := func(source func(*testing.T) string, channel int, flags ...string) func(*testing.T) {
+		return func(t *testing.T) {
+			_, root := serve(t, source(t), flags...)
+			got, want := watch(t, fmt.Sprintf("%s/watch/%d.ts", root, channel))(), run(t, source(t), flags...).ts
+			for _, pid := range []int{0x31, 0x34} {
+				if n, all := len(codedFrames(t, got, pid)), len(codedFrames(t, want, pid)); n < all-20 {
+					t.Errorf("the client has %d of the %d frames on PID %#x", n, all, pid)
+				}
+			}
+		}
+	}
+	together(t, map[string]func(*testing.T){
+		"open GOPs": whole(func(t *testing.T) string { return filepath.Join(corpus(t), "mpeg2-576i-open-gop.ts") }, 4352),
+		"loss":      whole(func(t *testing.T) string { return labPlant(t, 1) }, 1, "--set", "plant.loss=1%"),
+	})
+}
+
 func gatewayAccess(t *testing.T) {
 	const token = "0123456789abcdef"
 	dir := labPlant(t, 1)
@@ -287,6 +307,8 @@ func gatewayAccess(t *testing.T) {
 		{open + "/api/campaigns", "pause: ad1", []string{"Origin", "null"}, 403, "web pages"},
 		{open + "/watch/1.ts", "", []string{"Sec-Fetch-Site", "cross-site"}, 403, "web pages"},
 		{open + "/api/state", "", []string{"Host", "rebound.test"}, 403, "rebound.test"},
+		{open + "/watch/1.ts?houshold=family", "", nil, 400, `did you mean \"household\"`},
+		{open + "/api/channel", "", nil, 404, `"error": "there is no GET`},
 		{open + "/watch/9.ts", "", nil, 404, "choose from [1 2]"},
 		{open + "/watch/1.ts?household=famly", "", nil, 404, `did you mean \"family\"`},
 		{open + "/api/channel", `{"channel": 2}`, nil, 400, `add \"client\"`},

@@ -126,8 +126,8 @@ func multicast(t *testing.T) {
 	launch(t, in(binary, "send", labPlant(t, 1), "--to", "udp://"+other+"?interface=lab1"))
 	listeners := map[string]int{"@" + other + "?interface=lab1": 0, other + "?interface=lab0": 2, "192.0.2.130@" + other + "?interface=lab1": 2}
 	runs := map[string]*process{}
-	for url := range listeners {
-		runs[url] = launch(t, in(binary, "inspect", "udp://"+url, "--duration", "1s", "--timeout", "5s"))
+	for url, status := range listeners {
+		runs[url] = launch(t, in(binary, "inspect", "udp://"+url, "--duration", "1s", "--timeout", map[int]string{0: "1m", 2: "8s"}[status]))
 	}
 
 	var seen []string
@@ -279,7 +279,7 @@ func silentFeeds(t *testing.T) {
 	nobody := stbSim(t, "run", loopback("udp", ports[2]), "--timeout", "3s")
 	noPlant := stbSim(t, "run", onURLs(t, dir, loopback("udp", ports[3]), loopback("udp", ports[1])), "--timeout", "3s", "--save", saved)
 	// Nothing is sent on the ad's multiplex, and then the sender stops.
-	box := stbSim(t, "run", onURLs(t, dir, loopback("udp", ports[0]), loopback("udp", ports[1])), "--json", "--timeout", "6s").listening(t, ports[0])
+	box := stbSim(t, "run", onURLs(t, dir, loopback("udp", ports[0]), loopback("udp", ports[1])), "--json", "--timeout", "9s").listening(t, ports[0])
 	stbSim(t, "send", dir, "--to", "30="+loopback("udp", ports[0]), "--duration", "9.5s")
 	for _, p := range []*process{nobody, noPlant} {
 		out := p.wait(t)
@@ -291,25 +291,38 @@ func silentFeeds(t *testing.T) {
 		t.Error("a run that failed left a plant")
 	}
 	r := box.result(t)
-	r.wantStory(t, "ad1 missed, back artifact")
+	r.wantStory(t, "ad1 missed, back masked")
 	r.wantWarning(t, loopback("udp", ports[1])+": nothing is arriving")
-	r.wantWarning(t, "the run ends, since nothing has come for 6s")
+	r.wantWarning(t, "the run ends, since nothing has come for 9s")
+}
+
+func TestARunThatIsStoppedIsNotBlamedForIt(t *testing.T) {
+	t.Parallel()
+	for length, story := range map[string]string{"2100ms": "", "2113ms": "", "3500ms": "", "4s": "ad1 masked"} {
+		r := run(t, labPlant(t, 0), "--duration", length)
+		r.wantStory(t, story)
+		if r.wantUnharmed(t); length == "3500ms" {
+			r.wantWarning(t, "the run was stopped during the switch")
+		}
+	}
 }
 
 func liveInspectAndCheck(t *testing.T) {
 	ports := []int{freePort(), freePort(), freePort(), freePort()}
 	inspect := stbSim(t, "inspect", loopback("rtp", ports[0]), "--json").listening(t, ports[0])
-	single := stbSim(t, "check", loopback("udp", ports[1]), "--json", "--duration", "10s").listening(t, ports[1])
+	single := stbSim(t, "check", loopback("udp", ports[1]), "--json").listening(t, ports[1])
 	pair := stbSim(t, "check", onURLs(t, labPlant(t, 0), loopback("udp", ports[2]), loopback("udp", ports[3])), "--json", "--duration", "10.5s").listening(t, ports[3])
 	first := stbSim(t, "send", labPlant(t, 1), "--to", loopback("rtp", ports[0]), "--duration", "6s")
-	stbSim(t, "send", labPlant(t, 1), "--to", loopback("udp", ports[1]))
+	second := stbSim(t, "send", labPlant(t, 1), "--to", loopback("udp", ports[1]))
 	stbSim(t, "send", labPlant(t, 0), "--to", "30="+loopback("udp", ports[2]), "--to", "31="+loopback("udp", ports[3]))
 	first.wait(t)
 	var found struct{ Programs, Cues []json.RawMessage }
 	if out := inspect.interrupt().wait(t); json.Unmarshal([]byte(out.stdout), &found) != nil || out.status != 0 || len(found.Programs) != 4 || len(found.Cues) == 0 {
 		t.Errorf("inspect: %+v", out)
 	}
-	for _, p := range []*process{single, pair} {
+	second.wait(t)
+	single.await(t, "the silence", func() bool { return strings.Contains(single.stderr.String(), "nothing is arriving") })
+	for _, p := range []*process{single.interrupt(), pair} {
 		var report struct {
 			Verdict  string
 			Switches []json.RawMessage `json:"switch_points"`

@@ -44,3 +44,8 @@ func (l *Log) Warnf(format string, args ...any) { l.Emit(Warning(fmt.Sprintf(for
 type Warning string
 
 func (w Warning) String() string { return string(w) }
+
+// CutOff is emitted when a source is stopped in its course, as by the user, and does not end by itself.
+type CutOff struct{}
+
+func (CutOff) String() string { return "the source is cut off" }

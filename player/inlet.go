@@ -110,6 +110,13 @@ func (in *inlet) configure(s demux.Stream) {
 	}
 }
 
+// abandon drops what is held.
+func (in *inlet) abandon() {
+	if in.splitter != nil {
+		in.splitter.Flush(func(codec.Unit) {})
+	}
+}
+
 // flush emits what is held, then has the decoder restart.
 func (in *inlet) flush(final bool) {
 	if in.splitter != nil {

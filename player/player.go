@@ -53,6 +53,7 @@ type Player struct {
 	latest    [2]*unit // the last stamped unit from each register
 	inserted  [2]bool  // each decoder's last unit was from the disk
 
+	written     clock.Ticks // when anything last came
 	interrupted clock.Ticks // when the registers were last cleared
 	ended       clock.Ticks // when the source ended, or clock.Never
 }
@@ -145,6 +146,7 @@ func (u *unit) fed() Fed {
 
 // Write implements [demux.Decoders].
 func (p *Player) Write(r demux.Register, c *demux.Chunk) {
+	p.written = p.clock.Now()
 	p.inlets[r].write(c, p.clock.Now(), &p.timeline.program)
 }
 
@@ -169,6 +171,14 @@ func (p *Player) Finish() {
 	p.flush(true)
 }
 
+// CutOff is Finish for a source that was stopped in its course. A unit that has only partly come is left out.
+func (p *Player) CutOff() {
+	for r := range p.inlets {
+		p.inlets[r].abandon()
+	}
+	p.Finish()
+}
+
 func (p *Player) flush(final bool) {
 	for r := range p.inlets {
 		p.inlets[r].flush(final)
@@ -187,12 +197,12 @@ func (p *Player) Reset() {
 	end, screen := min(p.clock.Now(), p.ended), &p.video.screen
 	if screen.arrived < p.interrupted {
 		screen.starve(end)
-	} else if until := min(end, p.audio.heard); until-screen.shown > maxOverhang {
+	} else if until := min(p.written, p.audio.heard); until-screen.shown > maxOverhang {
 		screen.starve(until)
 	}
 	if p.audio.arrived < p.interrupted {
 		p.audio.starve(end)
-	} else if until := min(end, screen.shown); until-p.audio.heard > maxOverhang {
+	} else if until := min(p.written, screen.shown); until-p.audio.heard > maxOverhang {
 		p.audio.starve(until)
 	}
 	p.video.free()

@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/stb-sim/stb-sim/internal/app"
 	"github.com/stb-sim/stb-sim/internal/typed"
@@ -30,7 +31,8 @@ func run() int {
 	defer runtime.KeepAlive(make([]byte, 8<<20))
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
-	context.AfterFunc(ctx, stop) // so that a second signal kills at once
+	// A second signal kills at once, unless it is the first one again: timeout(1) sends its own twice.
+	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second/2, stop) })
 
 	err := newRoot(app.App{Stdout: os.Stdout, Stderr: os.Stderr}).ExecuteContext(ctx)
 	switch {

@@ -119,9 +119,9 @@ func (c choice) directory(plan *targeting.Plan, known []decision.Household) cont
 func adServer(ctx context.Context, flag string, src *source.Source) (fetch.Remote, error) {
 	folder, err := endpoint.Parse(flag)
 	switch {
+	case !strings.HasPrefix(strings.ToLower(flag), "http"):
+		err = errors.New("name a folder on a web server, as in http://127.0.0.1:8138/ads")
 	case err != nil:
-	case folder.URL == nil:
-		err = errors.New("ads are fetched over http:// or https://")
 	case len(src.Library.Ads) == 0:
 		err = errors.New(`the source has no stored ads to fetch; list them under "stored:"`)
 	}

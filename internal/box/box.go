@@ -59,13 +59,14 @@ type Box struct {
 	channels []engine.Channel
 	messages int // still to come
 	zaps     int // still to come
+	cutOff   func() bool
 	ended    bool
 }
 
 // New returns a Box that powers on when it is first run. Close it afterwards.
 func New(src *source.Source, cfg Config) (b *Box, err error) {
 	plan := src.Targeting
-	b = &Box{channels: src.Channels}
+	b = &Box{channels: src.Channels, cutOff: src.CutOff}
 	b.clock.Advance(cfg.Start)
 	b.log = event.NewLog(&b.clock)
 	if b.homes, err = newHomes(plan, cfg.Households, cfg.State); err != nil {
@@ -135,7 +136,12 @@ func (b *Box) RunUntil(until clock.Ticks) (more bool, err error) {
 			b.log.Warnf("the source ends at %v, before the last message has come out of band", b.clock.Now())
 		}
 		b.deck.Finish()
-		b.player.Finish()
+		if b.cutOff() {
+			b.log.Emit(event.CutOff{})
+			b.player.CutOff()
+		} else {
+			b.player.Finish()
+		}
 		b.engine.Stop()
 	}
 	for !b.player.Idle() && b.clock.Now() < until {

@@ -27,7 +27,7 @@ func tickFor(least clock.Ticks) (step clock.Ticks, decimals int) {
 
 // drawRuler draws the time, and each switch's verdict where there is room for it.
 func (p *plot) drawRuler(r paint.Rect) {
-	const spacing = 95
+	const spacing = 68
 	var taken []paint.Rect
 	for i, s := range p.chart.Switches {
 		at, verdict := ticks(s.Signal), verdicts[s.Verdict]

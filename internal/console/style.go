@@ -26,7 +26,7 @@ var (
 	bright, dim, faint              = rgb(0xE9EDF3), rgb(0x9AA5B6), rgb(0x66728A)
 	green, blue, amber, red         = rgb(0x55D68C), rgb(0x6CB6FF), rgb(0xFFB83D), rgb(0xFF6E66)
 
-	cyan = rgb(0x5FF0F0)
+	cyan, idle = rgb(0x5FF0F0), rgb(0x141820)
 
 	heading = paint.Style{Font: paint.Bold, Size: 11, Ink: dim}
 	small   = paint.Style{Size: 12, Ink: dim}

@@ -33,6 +33,10 @@ func (c *Centre) Routes() *http.ServeMux {
 	routes.HandleFunc("POST /api/channel", c.obey(c.changeChannel))
 	routes.HandleFunc("POST /api/household", c.obey(c.setHousehold))
 	routes.HandleFunc("POST /api/campaigns", c.obey(c.updateCampaigns))
+	routes.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
+		Refuse(w, http.StatusNotFound, fmt.Errorf("there is no %s %s; the API is GET /api/state and /api/events, and POST /api/channel, /api/household and /api/campaigns",
+			r.Method, typed.Quote(r.URL.Path)))
+	})
 	return routes
 }
 

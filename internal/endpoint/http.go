@@ -35,6 +35,13 @@ var client = &http.Client{
 	},
 }
 
+// A Status is an answer other than 200, as an error.
+type Status int
+
+func (s Status) Error() string {
+	return fmt.Sprintf("the server answered %d %s", int(s), http.StatusText(int(s)))
+}
+
 // Get asks an HTTP Endpoint for its content. Any answer but 200 is an error.
 func (e Endpoint) Get(ctx context.Context) (*http.Response, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, e.URL.String(), nil)
@@ -48,7 +55,7 @@ func (e Endpoint) Get(ctx context.Context) (*http.Response, error) {
 	}
 	if response.StatusCode != http.StatusOK {
 		_ = response.Body.Close() // nothing of it is wanted
-		return nil, fmt.Errorf("the server answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
+		return nil, Status(response.StatusCode)
 	}
 	return response, nil
 }

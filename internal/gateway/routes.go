@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -23,11 +24,24 @@ var clientID = regexp.MustCompile(`^[A-Za-z0-9_.-]{0,40}$`)
 
 func (g *Gateway) routes() http.Handler {
 	routes := g.centre.Routes()
-	routes.HandleFunc("GET /watch/{file}", g.watch)
-	routes.HandleFunc("GET /channels.m3u", g.list)
-	routes.HandleFunc("GET /{$}", g.list)
+	routes.HandleFunc("GET /watch/{file}", taking(g.watch, "household", "client"))
+	routes.HandleFunc("GET /channels.m3u", taking(g.list, "household"))
+	routes.HandleFunc("GET /{$}", taking(g.list, "household"))
 	routes.HandleFunc("GET /ads/{file}", g.ad)
 	return routes
+}
+
+// taking refuses a query with other names than some, since a misspelt household would get the wrong ads.
+func taking(handler http.HandlerFunc, names ...string) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		for name := range r.URL.Query() {
+			if name != "token" && !slices.Contains(names, name) {
+				control.Refuse(w, http.StatusBadRequest, typed.Unknown("parameter", name, names))
+				return
+			}
+		}
+		handler(w, r)
+	}
 }
 
 // watch serves one client, for as long as it stays.

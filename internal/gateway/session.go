@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"net/http"
 	"os"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/stb-sim/stb-sim/clock"
@@ -59,8 +61,13 @@ func (g *Gateway) newSession(id string, channel engine.Channel, household decisi
 		return nil, err
 	}
 	s.box.Attach(func(_ clock.Ticks, e event.Event) {
-		if entry, ok := e.(asrun.Entry); ok {
-			g.logAsRun(s.ID, entry)
+		switch e := e.(type) {
+		case asrun.Entry:
+			g.logAsRun(s.ID, e)
+		case engine.Decided:
+			if e.Asked && len(cfg.Pick) > 0 && e.Ad == decision.Default && !slices.Contains(cfg.Pick, decision.Default) {
+				g.warnOnce(fmt.Sprintf("--pick has no effect on break %d, set %d, which offers %s", e.Break, e.Set, strings.Join(e.Offered, ", ")))
+			}
 		}
 	})
 	return s, nil

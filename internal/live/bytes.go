@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/tuner"
 )
 
 // maxPeek is 3.4 s of a 256-QAM multiplex.
@@ -76,4 +78,25 @@ func (r *reader) Read(b []byte) (int, error) {
 	n := copy(b, r.rest)
 	r.rest = r.rest[n:]
 	return n, nil
+}
+
+// Received joins the Feed, and returns it as a multiplex of only what arrives until an instant. So that
+// it does not hold up the others, it gives [Idle] as well while it alone is silent.
+func (f *Feed) Received(until clock.Ticks) tuner.Multiplex {
+	f.Join()
+	return received{f, until}
+}
+
+type received struct {
+	*Feed
+	until clock.Ticks
+}
+
+func (r received) Next(from clock.Ticks) (*ts.Packet, clock.Ticks, error) {
+	for {
+		p, at, err := r.Feed.Next(from)
+		if err != nil || p != Idle || at >= r.until || r.silent && r.cable.busy() {
+			return p, at, err
+		}
+	}
 }

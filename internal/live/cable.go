@@ -7,7 +7,9 @@ package live
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"sync"
 	"time"
 
@@ -18,7 +20,7 @@ import (
 // A Cable is the feeds that one box can tune to, and the clock that they share.
 type Cable struct {
 	ctx   context.Context //nolint:containedctx // a Multiplex's Next takes none
-	stop  context.CancelFunc
+	stop  context.CancelCauseFunc
 	cfg   Config
 	feeds []*Feed
 
@@ -38,7 +40,7 @@ type Config struct {
 // served to its end, or at the timeout. Close it afterwards.
 func NewCable(ctx context.Context, cfg Config) *Cable {
 	c := &Cable{cfg: cfg}
-	c.ctx, c.stop = context.WithCancel(ctx)
+	c.ctx, c.stop = context.WithCancelCause(ctx)
 	return c
 }
 
@@ -58,11 +60,14 @@ func (c *Cable) Add(from endpoint.Endpoint) (*Feed, error) {
 
 // Close leaves every feed. Nothing may be reading them.
 func (c *Cable) Close() {
-	c.stop()
+	c.stop(nil)
 	for _, f := range c.feeds {
 		f.Leave()
 	}
 }
+
+// Complete reports whether a feed has been served to its end.
+func (c *Cable) Complete() bool { return errors.Is(context.Cause(c.ctx), io.EOF) }
 
 // Stats returns what has become of each feed so far. Any goroutine may call it.
 func (c *Cable) Stats() (all []Stats) {
@@ -98,6 +103,13 @@ func (c *Cable) now() (now clock.Ticks, begun bool) {
 	return clock.FromDuration(time.Since(c.first)), true
 }
 
+// busy reports whether anything is arriving, on any feed.
+func (c *Cable) busy() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return time.Since(c.latest) < maxJitter
+}
+
 func (c *Cable) ask() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -113,6 +125,6 @@ func (c *Cable) expire() bool {
 	if limit := c.cfg.Timeout; limit == 0 || time.Since(c.asked) < limit || time.Since(c.latest) < limit || c.ctx.Err() != nil {
 		return false
 	}
-	c.stop()
+	c.stop(nil)
 	return true
 }

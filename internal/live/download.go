@@ -38,7 +38,10 @@ func (f *Feed) connect(ctx context.Context, q *queue, restart bool) (size int64,
 	defer cancel()
 	response, err := f.from.Get(request)
 	if err != nil {
-		return 0, fmt.Errorf("check the server and the URL: %s", err.Error()) // an io.EOF here is no end of a stream
+		if errors.Is(err, io.EOF) { // which here is no end of a stream
+			err = errors.New("the server closed the connection")
+		}
+		return 0, fmt.Errorf("check the server and the URL: %w", err)
 	}
 	defer response.Body.Close() //nolint:errcheck // it was only read
 	stalled := time.AfterFunc(endpoint.Patience, cancel)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
 	"sync"
 	"time"
 
@@ -121,7 +122,7 @@ func (f *Feed) await(within time.Duration) (chunk, error) {
 			f.heard, f.silent, f.obstacle = time.Now(), false, nil
 			return c, nil
 		case errors.Is(c.err, io.EOF):
-			f.cable.stop()
+			f.cable.stop(io.EOF)
 		case c.err != nil:
 			f.obstacle = c.err
 			return chunk{}, f.endure()
@@ -145,6 +146,9 @@ func (f *Feed) endure() error {
 		return err
 	}
 	_, begun := f.cable.now()
+	if status, ok := errors.AsType[endpoint.Status](f.obstacle); ok && !begun && status < http.StatusInternalServerError {
+		return fmt.Errorf("%v: %w", f.from, status) // asking again would not help
+	}
 	if !f.silent && (f.obstacle != nil || time.Since(f.heard) > complaint) {
 		if f.silent = true; begun {
 			f.count(func(s *Stats) { s.Silences++ })

@@ -38,14 +38,15 @@ type splicer struct {
 
 // A lane is what has been written on one PID.
 type lane struct {
-	open    bool // its units are being passed
-	written bool
-	shift   clock.Ticks // from a unit's own stamp to that which it is given
-	decode  clock.STC   // the last DTS
-	units   int         // since then, and including that one
-	period  clock.Ticks
-	shown   clock.STC  // the latest PTS
-	filler  clock.Span // of the retune that is under way
+	open         bool // its units are being passed
+	written      bool
+	stream       demux.Stream
+	shift        clock.Ticks // from a unit's own stamp to that which it is given
+	decode       clock.STC   // the last DTS
+	units        int         // since then, and including that one
+	step, period clock.Ticks // the last step between units, and the last that came twice running
+	shown        clock.STC   // the latest PTS
+	filler       clock.Span  // of the retune that is under way
 }
 
 // next returns the DTS that would follow on.
@@ -89,11 +90,15 @@ func (s *splicer) take(at clock.Ticks, e player.Fed) {
 		s.stamps = clock.BaseAt(e.PTS.STC(), e.Due)
 		s.start(at, s.pcrs(), unitOf(e, 0))
 	}
-	u := s.restamp(l, e)
+	u, shift := s.restamp(l, e)
 	// A new source must not go back over what has been sent of the last.
-	if l.written && (u.dts.Sub(l.decode) <= l.period/2 || !l.open && u.pts.Sub(l.shown) <= 0) {
+	if l.written && (shift != l.shift || !l.open || l.stream != e.Stream) && (u.dts.Sub(l.decode) <= l.period/2 || !l.open && u.pts.Sub(l.shown) <= 0) {
 		l.open = l.open && e.Register == demux.Audio
 		return
+	}
+	if l.shift, l.stream = shift, e.Stream; e.Register == demux.Video || !s.pictures {
+		s.stamps = clock.BaseAt(u.pts, e.Due)
+		s.base = s.pcrs()
 	}
 	if !l.open && e.Register == demux.Video {
 		if s.entered = e.Due - stampSlack; !e.Closed {
@@ -114,40 +119,37 @@ func (s *splicer) canEnter(e player.Fed) bool {
 func (s *splicer) pcrs() clock.Base { return clock.BaseAt(s.stamps.STC(0), headStart) }
 
 // restamp keeps a source's own steps between stamps, and puts its first on the last one's grid.
-func (s *splicer) restamp(l *lane, e player.Fed) unit {
+func (s *splicer) restamp(l *lane, e player.Fed) (u unit, shift clock.Ticks) {
 	u, due := unitOf(e, e.PTS.STC().Add(l.shift)), s.stamps.STC(e.Due)
-	if u.pts.Sub(due).Abs() > stampSlack {
-		if u = unitOf(e, due); l.period > 0 {
-			hole := u.dts.Sub(l.next())
-			if off := hole - l.period*clock.Ticks(hole.Count(l.period)); off.Abs() <= stampSlack {
-				u = unitOf(e, due.Add(-off))
-			}
+	if u.pts.Sub(due).Abs() <= stampSlack {
+		return u, l.shift
+	}
+	if l.period > 0 {
+		hole := unitOf(e, due).dts.Sub(l.next())
+		if off := hole - l.period*clock.Ticks(hole.Count(l.period)); off.Abs() <= stampSlack {
+			due = due.Add(-off)
 		}
-		u = unitOf(e, u.pts.Add(clock.Second/180_000).PTS().STC())
-		l.shift = u.pts.Sub(e.PTS.STC())
 	}
-	if e.Register == demux.Video || !s.pictures {
-		s.stamps = clock.BaseAt(u.pts, e.Due)
-		s.base = s.pcrs()
-	}
-	return u
+	const halfTick = clock.Second / 90_000 / 2
+	u = unitOf(e, due.Add(halfTick).PTS().STC())
+	return u, u.pts.Sub(e.PTS.STC())
 }
 
 // makeUp fills the time before a unit of Filler with copies of it.
 func (s *splicer) makeUp(at clock.Ticks, l *lane, u unit) {
 	for missing := min(u.dts.Sub(l.next()), l.filler.Len()).Count(l.period); missing > 0; missing-- {
-		earlier, period := u, l.period
-		earlier.pts, earlier.dts = u.pts.Add(-period*clock.Ticks(missing)), u.dts.Add(-period*clock.Ticks(missing))
+		earlier, by := u, -l.period*clock.Ticks(missing)
+		earlier.pts, earlier.dts = u.pts.Add(by), u.dts.Add(by)
 		s.pass(at, l, earlier)
-		l.period = period
 	}
 }
 
 func (s *splicer) pass(at clock.Ticks, l *lane, u unit) {
-	// A step over a hole, or one that sound takes to meet a new picture, is not the period.
-	if step := u.dts.Sub(l.decode) / clock.Ticks(max(l.units, 1)); l.open && (l.period == 0 || l.filler.Len() == 0 || (step-l.period).Abs() < stampSlack/20) {
+	step := u.dts.Sub(l.decode) / clock.Ticks(max(l.units, 1))
+	if step > 0 && (step-l.step).Abs() < stampSlack/20 {
 		l.period = step
 	}
+	l.step = step
 	if !l.written || u.pts.Sub(l.shown) > 0 {
 		l.shown = u.pts
 	}

@@ -85,6 +85,8 @@ func (m *Meter) View(at clock.Ticks, e event.Event) {
 		if m.transport.ClockJumps++; !e.Signalled {
 			m.warn("the program clock jumps without discontinuity_indicator")
 		}
+	case event.CutOff:
+		m.excuseSwitches("the run was stopped", clock.Never)
 	case event.Warning:
 		m.warn(string(e))
 	default:
@@ -168,17 +170,22 @@ func (m *Meter) realign(e engine.Realigned) {
 	}
 }
 
-// leaveChannel stops blaming switches for what follows. One that the viewer
-// cut short was no longer wanted, so it gets no verdict.
+// leaveChannel stops blaming switches for what follows.
 func (m *Meter) leaveChannel() {
+	m.excuseSwitches("the viewer changed channel", m.now)
+	m.fillers, m.current, m.look, m.edge = [2][]clock.Span{}, nil, look{}, nil
+}
+
+// excuseSwitches has no switch answer for anything after an instant, nor for content that never comes,
+// because of an event. One that is not complete was no longer wanted, so it gets no verdict.
+func (m *Meter) excuseSwitches(event string, after clock.Ticks) {
 	for _, s := range m.switches {
-		s.cutShort, s.horizon = s.cutShort || m.now < s.horizon, min(s.horizon, m.now)
+		s.cutShort, s.horizon = s.cutShort || m.now < s.horizon, min(s.horizon, after)
 	}
 	if s := m.current; s != nil && !s.complete() {
-		m.switches = slices.DeleteFunc(m.switches, func(o *measurement) bool { return o == s })
-		m.warn(fmt.Sprintf("the viewer changed channel during the switch at %v, so it was not measured", s.signal))
+		m.switches, m.current = slices.DeleteFunc(m.switches, func(o *measurement) bool { return o == s }), nil
+		m.warn(fmt.Sprintf("%s during the switch at %v, so it was not measured", event, s.signal))
 	}
-	m.fillers, m.current, m.look, m.edge = [2][]clock.Span{}, nil, look{}, nil
 }
 
 func (m *Meter) warn(text string) {

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -30,7 +31,7 @@ func (s *Source) addFeed(ctx context.Context, rf ts.RF, from endpoint.Endpoint, 
 		return nil, err
 	}
 	if s.feeds[rf], s.Multiplexes[rf], s.Links[rf], s.Files[rf] = f, f, f, from.String(); opts.Checking {
-		f.Join()
+		s.Multiplexes[rf] = f.Received(cmp.Or(opts.Duration, clock.Never))
 	}
 	return f, nil
 }
@@ -50,7 +51,7 @@ func (s *Source) openURL(ctx context.Context, name string, opts Options) error {
 		return err
 	}
 	if opts.Checking {
-		s.Wires = []check.Input{{Name: from.String(), Packets: f, Untimed: probe.BestReference().Stamps, Unlabelled: probe.Unlabelled}}
+		s.Wires = []check.Input{{Name: from.String(), Packets: s.Multiplexes[captureRF], Untimed: probe.BestReference().Stamps, Unlabelled: probe.Unlabelled}}
 		return s.override("a live feed", new(targeting.New()), opts)
 	}
 	if err := probe.Programless(from.String()); err != nil {

@@ -37,6 +37,9 @@ func (s *Source) Save(dir string, inputs []string) (_ *Recording, err error) {
 			return nil, fmt.Errorf("--save %s would overwrite %s; choose another folder", dir, path)
 		}
 	}
+	if earlier, err := plant.Load(dir); err == nil && slices.ContainsFunc(earlier.Multiplexes, func(x plant.Multiplex) bool { return !x.Recorded }) {
+		return nil, fmt.Errorf("--save %s: there is a plant there that is not a recording; choose another folder", dir)
+	}
 	r := new(Recording)
 	if r.Draft, err = plant.Begin(dir, m); err != nil {
 		return nil, err

@@ -60,6 +60,7 @@ type Source struct {
 	folder   string
 	feeds    map[ts.RF]*live.Feed
 	end      clock.Ticks // or 0
+	limited  bool        // by that
 	again    map[ts.RF]reading
 	noting   *sync.Mutex // multiplexes warn as they are recorded
 	warnings []string
