@@ -14,9 +14,9 @@ import (
 	"github.com/stb-sim/stb-sim/internal/typed"
 )
 
-// MaxRule bounds a rule, in bytes. Rules arrive in streams, and with no loops,
+// maxRule bounds a rule, in bytes. Rules arrive in streams, and with no loops,
 // variables or ranges in the language their cost is bounded by their length.
-const MaxRule = 1000
+const maxRule = 1000
 
 // A Rule is a condition on a household and an Avail. Its syntax is that of the
 // expr language. Its logic has three values, as SQL's has: whatever depends on
@@ -53,8 +53,8 @@ func mistake(at ast.Node, format string, args ...any) *RuleError {
 // Compile checks a rule against the attributes, and settles the kinds of any
 // that were Open. Its error is a *RuleError.
 func (s *Schema) Compile(text string) (*Rule, error) {
-	if len(text) > MaxRule {
-		return nil, &RuleError{Cause: fmt.Sprintf("the rule is %d bytes long; the limit is %d", len(text), MaxRule)}
+	if len(text) > maxRule {
+		return nil, &RuleError{Cause: fmt.Sprintf("the rule is %d bytes long; the limit is %d", len(text), maxRule)}
 	}
 	tree, err := parser.Parse(text)
 	if syntax, ok := errors.AsType[*file.Error](err); ok {

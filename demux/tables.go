@@ -19,9 +19,6 @@ type Service struct {
 	Cues    Cues
 }
 
-// PMT is a program map table.
-type PMT = ts.PMT
-
 // ServiceOf picks the streams that a set-top presents. Unlabelled is as in Config.
 func ServiceOf(pmt PMT, unlabelled map[PID]Codec) Service {
 	pmt.Streams = slices.Clone(pmt.Streams)

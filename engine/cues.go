@@ -24,8 +24,12 @@ type (
 	// BreakRules has the fields Opens, the segmentation types that open a
 	// break, and Tier, which is 0xFFF for a box that takes the cues of all tiers.
 	BreakRules = avail.Rules
+	// SegmentationType is a segmentation_type_id.
+	SegmentationType = cue.SegmentationType
 	// Keys are the control words of encrypted cues, by cw_index.
 	Keys = cue.Keys
+	// Key is the bytes of one: 8 for DES, and 16 or 24 for triple DES.
+	Key = cue.Key
 )
 
 // cueState is what the engine has made of the Primary Channel's cues.

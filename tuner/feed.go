@@ -72,7 +72,7 @@ type feed struct {
 	rf     RF
 	mux    Multiplex
 	link   Link   // nil unless it is on a network
-	sifter Sifter // if mux is one, and the Sink a Filter
+	sifter Sifter // if mux is one, and the Sink a filter
 	packet *Packet
 	at     clock.Ticks
 	err    error

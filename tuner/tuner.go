@@ -17,6 +17,8 @@ type (
 	Packet = ts.Packet
 	// RF is the number of a cable channel.
 	RF = ts.RF
+	// PIDSet has a flag for each PID.
+	PIDSet = ts.PIDSet
 )
 
 // A Multiplex is the transport stream on one RF channel. It goes on whether
@@ -41,16 +43,16 @@ type Sink interface {
 	WritePacket(p *Packet)
 }
 
-// A Sifter is a Multiplex that can skip what a Filter would drop, for next to nothing.
+// A Sifter is a Multiplex that can skip what the demultiplexer would drop, for next to nothing.
 type Sifter interface {
 	// Sift passes over any number of the next packets that are not wanted and
 	// arrive before an instant, but never the last.
-	Sift(wanted *ts.PIDSet, until clock.Ticks)
+	Sift(wanted *PIDSet, until clock.Ticks)
 }
 
-// A Filter is a Sink that says which packets could have any effect on it just now.
-type Filter interface {
-	Wants() *ts.PIDSet
+// A filter is a Sink that says which packets could have any effect on it just now.
+type filter interface {
+	Wants() *PIDSet
 }
 
 // Tuning is emitted when the tuner leaves one RF channel for another.
@@ -97,7 +99,7 @@ type Config struct {
 // A Tuner is the box's front end. Running it is what moves the clock.
 type Tuner struct {
 	cfg      Config
-	filter   Filter
+	filter   filter
 	feeds    []*feed // in order of RF
 	rf       RF
 	tuned    *feed // nil if nothing is on that RF channel
@@ -114,9 +116,9 @@ func New(cfg Config) *Tuner {
 	t := &Tuner{cfg: cfg}
 	for _, rf := range slices.Sorted(maps.Keys(cfg.Multiplexes)) {
 		f := &feed{rf: rf, mux: cfg.Multiplexes[rf], link: cfg.Links[rf]}
-		if filter, ok := cfg.Sink.(Filter); ok {
+		if sink, ok := cfg.Sink.(filter); ok {
 			f.sifter, _ = f.mux.(Sifter)
-			t.filter = filter
+			t.filter = sink
 		}
 		t.feeds = append(t.feeds, f)
 	}
