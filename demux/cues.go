@@ -18,7 +18,7 @@ type Cues struct {
 // CuesOn returns the Cues of a program with one cue PID.
 func CuesOn(pid PID) Cues { return Cues{carriers: [cue.MaxPIDs]cue.Carrier{{PID: pid}}} }
 
-func cuesOf(pmt PMT, s Service) (c Cues) {
+func cuesOf(pmt ts.PMT, s Service) (c Cues) {
 	copy(c.carriers[:], cue.Carriers(pmt))
 	for _, stream := range pmt.Streams {
 		for r := range c.tags {

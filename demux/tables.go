@@ -19,8 +19,17 @@ type Service struct {
 	Cues    Cues
 }
 
-// ServiceOf picks the streams that a set-top presents. Unlabelled is as in Config.
-func ServiceOf(pmt PMT, unlabelled map[PID]Codec) Service {
+// ReadService reads a PMT's section, and picks the streams that a set-top presents. Unlabelled is as in Config.
+func ReadService(section []byte, unlabelled map[PID]Codec) (Service, error) {
+	s, err := ts.ParseSection(section)
+	if err != nil {
+		return Service{}, err
+	}
+	pmt, err := ts.ParsePMT(s)
+	return serviceOf(pmt, unlabelled), err
+}
+
+func serviceOf(pmt ts.PMT, unlabelled map[PID]Codec) Service {
 	pmt.Streams = slices.Clone(pmt.Streams)
 	for i, s := range pmt.Streams {
 		if c := codec.Lookup(unlabelled[s.PID]); c != nil && codec.Identify(s, pmt.Descriptors) == nil {
@@ -117,6 +126,6 @@ func (t *tables) readPMT(section []byte) {
 	if pmt, err := ts.ParsePMT(s); err != nil {
 		t.log.Emit(Damage{t.pmtPID, BadHeader})
 	} else {
-		t.found(ServiceOf(pmt, t.unlabelled))
+		t.found(serviceOf(pmt, t.unlabelled))
 	}
 }

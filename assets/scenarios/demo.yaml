@@ -35,20 +35,20 @@ tour:
   - from: 0s
     to: 2s
     captions:
-      - text: This is a cable set-top. In a moment, an ad break.
+      - text: This is a cable set-top. An ad break is coming.
   - from: 2s
     to: 11s
     boxes: [{}, {household: dog-owner}, {household: traveller}, {household: student}]
     captions:
       - text: Four homes are watching the same channel, on the same cable.
-      - {at: 4.4s, text: "Each box switches to the ad that suits its household. The student matches none, and keeps the default."}
+      - {at: 4.4s, text: "Each box switches to its own household's ad, or keeps the default."}
       - {at: 9.4s, text: Then they all come back.}
   - from: 2.9s
     to: 6.4s
     speed: 0.35
     captions:
       - text: "Level 1: the ads travel beside the channel. Watch the video register, on the right."
-      - {at: 4.4s, text: "The box changed PID inside a 10 ms Gap in the streams. Nothing was lost: Level 1 is invisible."}
+      - {at: 4.4s, text: "The box changed PID inside a 10 ms Gap. Level 1 is invisible."}
   - from: 12.9s
     to: 17.2s
     speed: 0.4
@@ -58,14 +58,14 @@ tour:
   - from: 13.6s
     to: 17.4s
     speed: 0.5
-    boxes: [{}, {set: [device.tune=1200ms]}]
+    boxes: [{set: [device.tune=1200ms]}, {}]
     captions:
-      - text: The box on the right has a slow tuner.
+      - text: The box on the left has a slow tuner.
       - {at: 15.2s, text: "The Filler ends before it has tuned, so it loses the start of the ad."}
   - from: 3.6s
     to: 5.6s
     speed: 0.3
-    boxes: [{}, {set: [device.register_load=16ms]}]
+    boxes: [{set: [device.register_load=16ms]}, {}]
     captions:
       - text: "At Level 1, being 6 ms late for the Gap is enough to damage the pictures."
   - from: 13s

@@ -90,7 +90,8 @@ func (p *Probe) survey(name string, head []byte) error {
 	p.identifyStrangers(pmts)
 	traffic := map[ts.PID]*traffic{}
 	for _, pmt := range pmts {
-		p.Programs = append(p.Programs, Program{Service: demux.ServiceOf(pmt, p.Unlabelled), PMT: pmt, traffic: traffic})
+		service, _ := demux.ReadService(pmt.Section().Bytes(), p.Unlabelled) // it has been read once
+		p.Programs = append(p.Programs, Program{Service: service, PMT: pmt, traffic: traffic})
 	}
 	p.count(traffic)
 	return nil

@@ -151,6 +151,7 @@ func (c *Console) update(in window.Input, now time.Time) window.Scene {
 	c.view.now = now
 	acted := c.handle(in)
 	c.watchFiles(now)
+	c.step()
 	c.advance(now)
 	c.guide()
 	changed := c.refresh()

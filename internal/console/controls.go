@@ -72,7 +72,11 @@ func (c *Console) drawTransport(r paint.Rect) {
 	r.CutLeft(12)
 	r.CutLeft(v.Text(paint.Style{Font: paint.MonoBold, Size: 19, Ink: bright}, r, stamp(c.playhead, 3)) + 14)
 	if shot := c.unit().moment.Shot; shot != (take.Shot{}) {
-		r.CutLeft(v.Text(numeral, r, fmt.Sprintf("PTS %-10d PID %v", shot.PTS, shot.PID)) + 14)
+		from := fmt.Sprint("PID ", shot.PID)
+		if shot.Stored {
+			from = "stored ad "
+		}
+		r.CutLeft(v.Text(numeral, r, fmt.Sprintf("PTS %-10d %s", shot.PTS, from)) + 14)
 	}
 	v.Text(heading.In(amber), r, state)
 }

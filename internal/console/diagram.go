@@ -33,7 +33,7 @@ func (c *Console) drawDiagram(r paint.Rect) {
 	v.drawDecoders(chain, m)
 
 	r.CutTop(arrowLength)
-	switching := r.CutTop(min(108+(r.H-260)/4, 140))
+	switching := r.CutTop(min(110+max(r.H-260, 0)/4, 140))
 	r.CutTop(arrowLength - 2)
 	c.drawSwitching(switching, u)
 	v.drawDecision(r, m)

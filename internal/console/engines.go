@@ -51,6 +51,7 @@ func (c *Console) drawSwitching(r paint.Rect, u *unit) {
 		v.drawMargin(r.CutTop(8), *s.Latency, *s.Margin)
 		r.CutTop(4)
 	}
+	v.targets = append(v.targets, target{Rect: r, hint: s.Reason})
 	v.Paragraph(small, &r, 4, cmp.Or(s.Reason, verdict.meaning))
 }
 

@@ -21,7 +21,7 @@ func just(do func(*Console)) func(*Console, int) { return func(c *Console, _ int
 
 var bindings = [][]binding{{
 	{"Space", "Pause or play", []string{" "}, just((*Console).togglePause)},
-	{"←  →", "Step one picture", []string{"Right", "Left"}, func(c *Console, i int) { c.step(i == 0) }},
+	{"←  →", "Step one picture", []string{"Right", "Left"}, func(c *Console, i int) { c.steps += sign(i) }},
 	{"Shift ←  →", "Skip five seconds", []string{"Shift+Right", "Shift+Left"}, func(c *Console, i int) { c.seek(c.playhead + clock.Ticks(5*sign(i))*clock.Second) }},
 	{"Home", "Go to the start", []string{"Home"}, func(c *Console, _ int) { c.seek(0) }},
 	{"[  ]", "Previous or next switch", []string{"]", "[", "PageDown", "PageUp"}, func(c *Console, i int) { c.jump(sign(i) > 0) }},

@@ -85,7 +85,7 @@ func (c *Console) drawTimeline(r paint.Rect) {
 	wire := c.packets()
 	p.drawScreen(screen)
 	for _, s := range services {
-		p.drawService(s, wire, t.length)
+		p.drawService(s, wire)
 	}
 	p.drawSets(wire != nil)
 	p.drawPath()

@@ -51,7 +51,7 @@ func (p *plot) drawScreen(lane paint.Rect) {
 	}
 }
 
-func (p *plot) drawService(s take.Service, wire *take.Wire, length clock.Ticks) {
+func (p *plot) drawService(s take.Service, wire *take.Wire) {
 	lane := p.lanes[s.Key]
 	p.Fill(lane, idle)
 	switch {
@@ -66,16 +66,16 @@ func (p *plot) drawService(s take.Service, wire *take.Wire, length clock.Ticks) 
 	case wire != nil:
 		p.drawPackets(s, wire)
 	case s.Channel != nil:
-		p.carry(s.Key, clock.Span{To: min(length, max(p.chart.Reached, 0))}, take.Programme, looks[take.Programme].name)
+		for _, r := range decoders {
+			p.carry(s.Key, r, clock.Span{To: p.chart.Reached}, take.Programme, looks[take.Programme].name)
+		}
 	}
 }
 
-// carry draws a stretch of a service, in both its strips.
-func (p *plot) carry(k take.Key, s clock.Span, look take.Look, label string) {
-	for _, register := range []demux.Register{demux.Video, demux.Audio} {
-		if r, ok := p.during(p.strip(p.lanes[k], register), s); ok {
-			p.segment(r, look, map[demux.Register]string{demux.Video: label}[register])
-		}
+// carry draws a stretch of one of a service's streams.
+func (p *plot) carry(k take.Key, register demux.Register, s clock.Span, look take.Look, label string) {
+	if r, ok := p.during(p.strip(p.lanes[k], register), s); ok {
+		p.segment(r, look, [...]string{demux.Video: label, demux.Audio: ""}[register])
 	}
 }
 
@@ -101,20 +101,39 @@ func (p *plot) drawPackets(s take.Service, wire *take.Wire) {
 	}
 }
 
+var decoders = [...]demux.Register{demux.Video, demux.Audio}
+
+// drawSet draws a content set's ads. Each stream has its own switch points, and an ad may lack one.
+func (p *plot) drawSet(set take.Set) {
+	at := func(instant clock.Ticks) (point take.Point, found bool) {
+		i := slices.IndexFunc(p.chart.Points, func(o take.Point) bool { return o.First() == instant && o.Services != nil })
+		if i < 0 {
+			return point, false
+		}
+		return p.chart.Points[i], true
+	}
+	for _, r := range decoders {
+		span := set.Span
+		if opens, ok := at(set.From); ok {
+			span.From = opens.Streams[r].Switch + opens.Window
+		}
+		if closes, ok := at(set.To); ok {
+			span.To = closes.Streams[r].Switch
+		}
+		p.carry(set.Home, r, span, take.DefaultAd, looks[take.DefaultAd].name)
+		for _, ad := range set.Ads {
+			if ad.Has[r] || r == demux.Video && p.strip(p.lanes[ad.Key], demux.Audio).H == 0 {
+				p.carry(ad.Key, r, span, take.OwnAd, ad.Name)
+			}
+		}
+	}
+}
+
 // drawSets draws the ads, and the Filler, Gaps and signals that lead to them. Over packets, it only marks them.
 func (p *plot) drawSets(packets bool) {
 	for _, set := range p.chart.Sets {
-		if packets {
-			break
-		}
-		span := set.Span
-		if i := slices.IndexFunc(p.chart.Points, func(o take.Point) bool { return o.First() == set.From }); i >= 0 {
-			span.From += p.chart.Points[i].Window
-			p.carry(set.Home, set.Span, take.DefaultAd, "")
-		}
-		p.carry(set.Home, span, take.DefaultAd, looks[take.DefaultAd].name)
-		for _, ad := range set.Ads {
-			p.carry(ad.Key, span, take.OwnAd, ad.Name)
+		if !packets && set.From < p.To && set.To > p.From-clock.Second {
+			p.drawSet(set)
 		}
 	}
 	for _, point := range p.chart.Points {

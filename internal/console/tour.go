@@ -19,7 +19,6 @@ func (c *Console) beginTour() error {
 		}
 	}
 	c.tour, c.paused = tour{on: true}, false
-	c.timeline.reset(c.plant)
 	return c.enterScene()
 }
 
@@ -34,6 +33,9 @@ func (c *Console) enterScene() error {
 	scene := c.plant.tour()[c.tour.scene]
 	if err := c.setBoxes(setupsOf(scene)); err != nil {
 		return err
+	}
+	if c.timeline.showAll(); scene.Speed < 1 {
+		c.timeline.show(scene.Span)
 	}
 	// A scene that follows on needs no seek.
 	if c.speed, c.loop, c.chosen = scene.Speed, nil, 0; (scene.From - c.playhead).Abs() > showable {

@@ -32,6 +32,7 @@ type transport struct {
 	playhead clock.Ticks
 	speed    float64
 	paused   bool
+	steps    int  // pictures to go forwards, or back
 	held     bool // by the mouse
 	rolling  bool // the reels are ahead
 	ended    bool
@@ -110,7 +111,7 @@ func (c *Console) moveTo(t clock.Ticks) {
 	if p := c.unit().progress; p.Ended || c.unit().chart.Ended {
 		t = min(t, max(p.Reached, c.unit().chart.Reached))
 	}
-	c.playhead, c.rolling, c.ended = max(t, 0), false, false
+	c.playhead, c.rolling, c.ended, c.steps = max(t, 0), false, false, 0
 }
 
 // seek moves the playhead for the user.
@@ -135,10 +136,13 @@ func (c *Console) togglePause() {
 	}
 }
 
-func (c *Console) step(forwards bool) {
-	if u := c.unit(); u.shows(c.playhead) {
+// step takes one of the steps that have been asked for, once the box has got to the playhead.
+func (c *Console) step() {
+	if u := c.unit(); c.steps != 0 && !u.outdated && u.shows(c.playhead) {
+		left := c.steps - cmp.Compare(c.steps, 0)
 		c.paused = true
-		c.seek(u.reel.Step(c.playhead, forwards))
+		c.seek(u.reel.Step(c.playhead, c.steps > 0))
+		c.steps = left
 	}
 }
 

@@ -70,6 +70,7 @@ type Set struct {
 type Ad struct {
 	Name string
 	Key
+	Has [2]bool // pictures and sound of its own
 }
 
 // A Cue is an SCTE 35 cue that the box acted on.

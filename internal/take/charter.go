@@ -122,7 +122,13 @@ func (c *charter) decide(at clock.Ticks, d engine.Decided) {
 	set := Set{Span: clock.Span{From: at, To: clock.Never}, Home: c.home}
 	for i, p := range d.Places {
 		if s := c.service(keyOf(p)); p.RF != dvr.RF {
-			s.PIDs, set.Ads = [2]demux.PID{p.Streams[demux.Video].PID, p.Streams[demux.Audio].PID}, append(set.Ads, Ad{d.Offered[i], s.Key})
+			ad := Ad{Name: d.Offered[i], Key: s.Key}
+			for r := range ad.Has {
+				if ad.Has[r] = p.RF != d.Home.RF || p.Streams[r] != d.Home.Streams[r]; ad.Has[r] {
+					s.PIDs[r] = p.Streams[r].PID
+				}
+			}
+			set.Ads = append(set.Ads, ad)
 		}
 	}
 	if i := slices.IndexFunc(c.Points, func(p Point) bool { return p.Point == d.Point }); i >= 0 {

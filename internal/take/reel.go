@@ -39,9 +39,10 @@ type Picture struct {
 
 // A Shot is a picture, as the box presented it.
 type Shot struct {
-	At  clock.Ticks
-	PTS clock.PTS
-	PID demux.PID
+	At     clock.Ticks
+	PTS    clock.PTS
+	PID    demux.PID
+	Stored bool
 }
 
 // A Buffer is what is waiting for one decoder.
@@ -180,7 +181,7 @@ func (r *Reel) view(at clock.Ticks, e event.Event) {
 	next := r.panels[len(r.panels)-1]
 	switch e := e.(type) {
 	case player.Presented:
-		r.first, r.shots = min(r.first, e.At), append(r.shots, Shot{e.At, e.PTS, e.Stream.PID})
+		r.first, r.shots = min(r.first, e.At), append(r.shots, Shot{e.At, e.PTS, e.Stream.PID, e.Stored})
 	case player.Played:
 		r.first = min(r.first, e.From)
 	case player.Fed:

@@ -10,13 +10,14 @@ import (
 	"math"
 	"os"
 	"runtime"
+	"time"
 
 	"github.com/hajimehoshi/ebiten/v2"
 )
 
 // A Program is what a window shows.
 type Program interface {
-	// Update is called before each refresh of the display, always from the same goroutine.
+	// Update is called at least once before each refresh of the display, always from the same goroutine.
 	Update(Input) Scene
 }
 
@@ -69,6 +70,8 @@ func Run(ctx context.Context, p Program, opts Options) error {
 	return nil
 }
 
+const longestWait, poll = 40 * time.Millisecond, 2 * time.Millisecond
+
 type game struct {
 	done    <-chan struct{}
 	program Program
@@ -83,7 +86,14 @@ func (g *game) Update() error {
 	in := g.devices.read()
 	in.Size, in.Scale = g.size, g.scale
 	was := g.scene
-	g.scene = g.program.Update(in)
+	// Ebitengine copies the whole window for several frames after each change, which
+	// software OpenGL has no time for. So a frame waits a while for something to show.
+	for until := time.Now().Add(longestWait); ; time.Sleep(poll) {
+		if g.scene = g.program.Update(in); g.scene.Panel != nil || g.scene.Quit || time.Now().After(until) {
+			break
+		}
+		in = Input{Size: in.Size, Scale: in.Scale, Shift: in.Shift, Mouse: in.Mouse, Held: in.Held}
+	}
 	select {
 	case <-g.done:
 		return ebiten.Termination
