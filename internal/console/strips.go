@@ -27,7 +27,7 @@ func (v *view) segment(r paint.Rect, look take.Look, label string) {
 	for x := r.X + 2; look.Harmed() && x < r.Right(); x += 5 {
 		v.Fill(paint.Rect{X: x, Y: r.Y, W: 1, H: r.H}, rgb(0x7A1C17))
 	}
-	if style := (paint.Style{Size: 11, Ink: bright}); v.Width(style, label) < r.W-8 && r.H > 11 {
+	if style := (paint.Style{Size: 11, Ink: bright}); v.Width(style, label) < r.W-8 && r.H > 13 {
 		if label != "" && look.Harmed() {
 			v.Fill(paint.Rect{X: r.X, Y: r.Y, W: v.Width(style, label) + 8, H: r.H}, looks[look].ink)
 		}
@@ -75,7 +75,7 @@ func (p *plot) drawService(s take.Service, wire *take.Wire) {
 // carry draws a stretch of one of a service's streams.
 func (p *plot) carry(k take.Key, register demux.Register, s clock.Span, look take.Look, label string) {
 	if r, ok := p.during(p.strip(p.lanes[k], register), s); ok {
-		p.segment(r, look, [...]string{demux.Video: label, demux.Audio: ""}[register])
+		p.segment(r, look, label)
 	}
 }
 
