@@ -332,3 +332,17 @@ func liveInspectAndCheck(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatNeedsToPlayASourceAgainRefusesALiveOne(t *testing.T) {
+	t.Parallel()
+	url := loopback("udp", freePort())
+	for _, args := range [][]string{{"sweep", url, "--vary", "device.tune=1ms..2ms:1ms"}, {"serve", onURLs(t, labPlant(t, 1), url), "--listen", "0", "--loop"}} {
+		if out := stbSim(t, args...).wait(t); out.status != 2 || !strings.Contains(out.stderr, "is live") {
+			t.Errorf("%q: %+v", args, out)
+		}
+	}
+	// A gateway that has heard nothing still stops on time.
+	if out := stbSim(t, "serve", onURLs(t, labPlant(t, 1), url), "--listen", "0", "--duration", "200ms").wait(t); out.status != 0 {
+		t.Errorf("%+v", out)
+	}
+}

@@ -80,7 +80,7 @@ func (d *desk) browse(ctx context.Context, j *job, options console.Options) erro
 func (d *desk) open(ctx context.Context, name, fault string, progress func(done, total int)) (*console.Plant, error) {
 	opts, quiet := d.first.opts, App{Stdout: io.Discard, Stderr: io.Discard, encoding: progress}
 	if name != d.first.name {
-		opts.Pick, opts.Ads, opts.Zaps, opts.Campaigns, opts.AdServer, opts.Program, opts.Channel = nil, nil, nil, "", "", 0, 0
+		opts.Pick, opts.Ads, opts.Zaps, opts.Campaigns, opts.Program, opts.Channel = nil, nil, nil, "", 0, 0
 		if opts.Settings = boxSettings(opts.Settings); d.first.who.file == nil {
 			opts.Household = ""
 		}

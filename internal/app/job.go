@@ -65,6 +65,7 @@ func (a App) begin(ctx context.Context, name string, opts RunOptions) (_ *job, e
 		return nil, err
 	}
 	closers = append(closers, j.who.file.Close)
+	opts.Live = &opts.LiveOptions
 	if j.src, j.cfg, j.warnings, err = a.plug(ctx, name, opts, j.who); err != nil {
 		return nil, err
 	}

@@ -56,11 +56,11 @@ func (a App) Play(ctx context.Context, name string, opts PlayOptions) error {
 	defer j.close()
 	d := newDesk(a, j)
 	options := console.Options{Plant: d.plant(j), Boxes: boxes, Open: d.open, Tour: opts.tours(), ExitAtEnd: opts.ExitAtEnd, Warn: a.warn}
-	if j.src.Repeatable() && opts.Control == "" {
+	if j.src.Repeatable() && opts.Control+opts.AdServer == "" {
 		return d.browse(ctx, j, options)
 	}
 	if len(boxes) > 1 {
-		return errors.New("--box needs a source that can be played more than once, and no --control")
+		return errors.New("--box needs a source that can be played more than once, and neither --control nor --ad-server")
 	}
 	options.Wire = new(take.Wire)
 	for rf, m := range j.src.Multiplexes {

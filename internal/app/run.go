@@ -84,14 +84,14 @@ func (a App) plug(ctx context.Context, name string, opts RunOptions, who choice)
 			return nil, box.Config{}, nil, err
 		}
 	}
-	flags := opts.BoxOptions
-	flags.Live = &opts.LiveOptions
-	src, cfg, err := a.open(ctx, name, flags, false, func(plan, campaigns *targeting.Plan, ads []string) (err error) {
+	src, cfg, err := a.open(ctx, name, opts.BoxOptions, false, func(plan, campaigns *targeting.Plan, ads []string) (err error) {
 		if households, err = who.resolve(ctx, plan, campaigns, ads); err == nil && ads != nil {
 			err = checkAds("--pick", opts.Pick, ads)
 		}
 		if err == nil && len(opts.Pick) == 0 {
-			warnings, err = a.pace(ctx, name, opts.BoxOptions, who.file, plan)
+			rehearsal := opts.BoxOptions
+			rehearsal.Live = nil
+			warnings, err = a.pace(ctx, name, rehearsal, who.file, plan)
 		}
 		if err == nil && who.file != nil {
 			warnings = append(warnings, who.file.Warnings(plan)...)

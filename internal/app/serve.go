@@ -42,25 +42,21 @@ func (a App) Serve(ctx context.Context, name string, opts ServeOptions) error {
 		return err
 	}
 	defer l.Close() //nolint:errcheck // it may be closed already
-	who, err := chooseHousehold(ctx, opts.Household, opts.Sheet)
-	if err != nil {
-		return err
-	}
-	defer who.file.Close()
 	opts.Device, opts.Duration = cmp.Or(opts.Device, "gateway"), ""
-	src, cfg, warnings, err := a.plug(ctx, name, opts.RunOptions, who)
+	j, err := a.begin(ctx, name, opts.RunOptions)
 	if err != nil {
 		return err
 	}
-	defer src.Close()
+	defer j.close()
+	src, cfg := j.src, j.cfg
 	if cfg.Device.Ads != device.OnDisk {
 		return errors.New("a gateway's ads are on its disk (SCTE 138, 8.12.2), so device.ads must be disk")
 	}
-	for _, w := range warnings {
+	for _, w := range j.warnings {
 		a.warn(w)
 	}
 	g := gateway.Config{
-		Source: src, Box: cfg, Find: who.directory(src.Targeting, cfg.Households), MaxClients: opts.MaxClients,
+		Source: src, Box: cfg, Find: j.find, MaxClients: opts.MaxClients,
 		AsRun: func(string, asrun.Entry) {}, Warn: a.warn,
 		Note: func(text string) { _, _ = fmt.Fprintln(a.Stderr, typed.Printable(text)) },
 	}
@@ -70,7 +66,7 @@ func (a App) Serve(ctx context.Context, name string, opts ServeOptions) error {
 	var seen asrun.State
 	files := outputs{{flag: "--state", path: opts.State, write: func(w io.Writer) error { return seen.Write(w) }}, {flag: "--as-run", path: opts.AsRun}}
 	defer files.discard()
-	if err := files.create(opts.inputs(src, cfg, who.path, opts.TokenFile), nil); err != nil {
+	if err := files.create(j.inputs(), nil); err != nil {
 		return err
 	}
 	if f := files[1].file; f != nil {

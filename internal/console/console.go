@@ -110,6 +110,8 @@ func Run(ctx context.Context, opts Options) (Outcome, error) {
 			Size: image.Pt(designWidth, designHeight), MinSize: image.Pt(designWidth*leastZoom, designHeight*leastZoom),
 		})
 	}
+	c.speaker.Stop()
+	c.finishSurvey()
 	stop()
 	return c.close(), cmp.Or(err, c.err)
 }
@@ -126,19 +128,34 @@ func newConsole(ctx context.Context, opts Options) (*Console, error) {
 	return c, c.setBoxes(opts.Boxes)
 }
 
-func (c *Console) close() (out Outcome) {
-	c.speaker.Stop()
+// finishSurvey gives the first box a moment to be charted to its end, so that a short run's result is always whole.
+func (c *Console) finishSurvey() {
+	const grace, poll = 5 * time.Second, 10 * time.Millisecond
+	if c.opts.Only != nil || c.tour.on || c.err != nil || len(c.units) == 0 {
+		return
+	}
+	u := c.units[0]
+	if u.outdated {
+		c.err = c.startSurvey(u)
+	}
+	for until := time.Now().Add(grace); c.err == nil && c.ctx.Err() == nil && !u.survey.Chart(clock.Never).Ended && time.Now().Before(until); {
+		time.Sleep(poll)
+	}
+}
+
+func (c *Console) close() Outcome {
+	if cable := c.plant.Source.Cable; cable != nil {
+		cable.Stop() // the box may be waiting for it
+	}
 	c.work.Wait()
 	c.opener.discard()
 	if skipped := c.display.report(); skipped != "" {
 		c.opts.Warn(skipped)
 	}
-	if out = (Outcome{Plant: c.plant.Plant, Setup: c.opts.Boxes[0]}); !c.tour.on && len(c.units) > 0 && !c.units[0].outdated {
-		out.Setup, out.Rig = c.units[0].setup, c.units[0].measured
-	} else if !c.tour.on && len(c.units) > 0 {
-		out.Setup = c.units[0].setup
+	if c.tour.on || len(c.units) == 0 {
+		return Outcome{Plant: c.plant.Plant, Setup: c.opts.Boxes[0]}
 	}
-	return out
+	return Outcome{c.plant.Plant, c.units[0].setup, c.units[0].measured}
 }
 
 // unit returns the box that the diagram, the timeline and the sound are of.

@@ -49,7 +49,7 @@ type unit struct {
 func (u *unit) household() string { return cmp.Or(u.moment.Household, u.cfg.Households[0].ID) }
 
 func (u *unit) stop() {
-	if u.survey != nil {
+	if u.reel != nil {
 		u.stopSurvey()
 		u.stopReel()
 	}

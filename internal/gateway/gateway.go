@@ -62,6 +62,7 @@ func Run(ctx context.Context, cfg Config, l *control.Listener) (asrun.State, err
 	defer g.stop(nil)
 	cfg.Source.OnWarning(g.warnOnce)
 	if cfg.Source.Cable != nil {
+		context.AfterFunc(g.ctx, cfg.Source.Cable.Stop)
 		g.air()
 	}
 	stopServing := l.Serve(g.routes(), cfg.MaxClients)

@@ -58,6 +58,9 @@ func (c *Cable) Add(from endpoint.Endpoint) (*Feed, error) {
 	return f, nil
 }
 
+// Stop ends every feed. Any goroutine may call it.
+func (c *Cable) Stop() { c.stop(nil) }
+
 // Close leaves every feed. Nothing may be reading them.
 func (c *Cable) Close() {
 	c.stop(nil)
