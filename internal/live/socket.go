@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// socketBuffer is 0.8 s of a 256-QAM multiplex. The system may grant less.
-	socketBuffer = 4 << 20
+	// SocketBuffer is 0.8 s of a 256-QAM multiplex. The system may grant less.
+	SocketBuffer = 4 << 20
 	maxDatagram  = 1 << 16
 	// retry is how long a feed waits before it tries again to open its socket or connection.
 	retry = 500 * time.Millisecond
@@ -122,7 +122,7 @@ func (s socket) listen(ctx context.Context, d *datagrams) error {
 	}
 	defer conn.Close()                                          //nolint:errcheck // it was only read
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })() // which ends the read
-	_ = conn.SetReadBuffer(socketBuffer)                        // a smaller one shows as loss
+	_ = conn.SetReadBuffer(SocketBuffer)                        // a smaller one shows as loss
 	read, err := s.join(conn)
 	for buffer := make([]byte, maxDatagram); err == nil; {
 		var (
