@@ -43,6 +43,9 @@ func newRoot(a app.App) *cobra.Command {
 	})
 	root.SetOut(a.Stdout)
 	root.AddCommand(newPlay(a), newRun(a), newSweep(a), newBuild(a), newCheck(a), newSend(a), newServe(a), newAudience(a), newInspect(a), newCue(a), newList(a), newNew(a))
+	root.AddCommand(newDoctor(a), newMan())
+	root.Version = app.Versions()
+	addCompletions(root)
 	return root
 }
 
