@@ -1,8 +1,10 @@
 BINARY := bin/stb-sim
 LINTER_VERSION := v2.15.0
-LINTER := $(shell go env GOPATH)/share/stb-sim/golangci-lint-$(LINTER_VERSION)/golangci-lint
+LINTER := $(shell go env GOPATH 2>/dev/null)/share/stb-sim/golangci-lint-$(LINTER_VERSION)/golangci-lint
+# Root, and a package's build, install for everyone. Anyone else installs for themselves.
+PREFIX ?= $(if $(or $(DESTDIR),$(filter 0,$(shell id -u))),/usr/local,$(HOME)/.local)
 
-.PHONY: build demo test test-formats lint fuzz bench clean
+.PHONY: build demo install uninstall dist test-dist test test-formats lint fuzz bench clean
 
 build:
 	@scripts/setup build
@@ -10,6 +12,21 @@ build:
 
 demo: build
 	@scripts/demo $(BINARY)
+
+# sudo's PATH seldom has Go, so "make && sudo make install" installs what has been built.
+install: $(if $(shell command -v go),build)
+	@scripts/install "$(BINARY)" "$(DESTDIR)" "$(PREFIX)"
+
+uninstall:
+	@scripts/uninstall "$(DESTDIR)$(PREFIX)"
+
+dist:
+	@scripts/setup dist
+	@scripts/dist/build dist
+
+test-dist: dist
+	@scripts/setup test-dist
+	@scripts/dist/try dist
 
 # The acceptance tests build the command themselves, which the test cache cannot see: hence -count=1.
 test: lint
@@ -39,4 +56,4 @@ bench:
 	go test -run '^$$' -bench . -benchtime 3x -timeout 60m -p 1 ./acceptance ./internal/headend
 
 clean:
-	rm -rf bin
+	rm -rf bin dist
