@@ -55,7 +55,7 @@ func (in *Input) choose(c Choice) error {
 func (in *Input) openDecoder() error {
 	p, base := in.stream.CodecParameters(), in.stream.TimeBase()
 	decoder := astiav.FindDecoder(p.CodecID())
-	in.Codec, in.decoder = p.CodecID().Name(), &Decoder{ctx: astiav.AllocCodecContext(decoder), packet: astiav.AllocPacket()}
+	in.Codec, in.decoder = p.CodecID().Name(), &Decoder{ctx: astiav.AllocCodecContext(decoder), packet: newPaddedPacket()}
 	if err := p.ToCodecContext(in.decoder.ctx); err != nil {
 		return err
 	}

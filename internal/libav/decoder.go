@@ -7,17 +7,13 @@ import (
 	"github.com/asticode/go-astiav"
 )
 
-// padding is AV_INPUT_BUFFER_PADDING_SIZE: decoders read past a packet's end.
-const padding = 64
-
 // maxPixels keeps a damaged header from claiming gigabytes. It admits 4096×2304.
 const maxPixels = "9437184"
 
 // A Decoder turns access units into frames.
 type Decoder struct {
 	ctx    *astiav.CodecContext
-	packet *astiav.Packet
-	padded []byte
+	packet paddedPacket
 }
 
 // NewDecoder opens the decoder that libav knows by the given name.
@@ -35,7 +31,7 @@ func newDecoder(name string, threads int) (*Decoder, error) {
 	if codec == nil {
 		return nil, fmt.Errorf("this FFmpeg has no %s decoder", name)
 	}
-	d := &Decoder{ctx: astiav.AllocCodecContext(codec), packet: astiav.AllocPacket()}
+	d := &Decoder{ctx: astiav.AllocCodecContext(codec), packet: newPaddedPacket()}
 	options := map[string]string{"max_pixels": maxPixels}
 	if d.ctx.MediaType() == astiav.MediaTypeAudio {
 		// Refuse a frame that fails its CRC, instead of hiding the loss.
@@ -59,14 +55,12 @@ func newDecoder(name string, threads int) (*Decoder, error) {
 // ready, in presentation order. Each has the tag of its own unit. An error
 // means that this unit was damaged; the Decoder remains usable.
 func (d *Decoder) Decode(unit []byte, tag int64, emit func(*Frame)) error {
-	d.padded = append(append(d.padded[:0], unit...), make([]byte, padding)...)
-	if err := d.packet.FromData(d.padded); err != nil {
+	if err := d.packet.fill(unit); err != nil {
 		return err
 	}
 	defer d.packet.Unref()
-	d.packet.SetSize(len(unit))
 	d.packet.SetPts(tag)
-	return d.send(d.packet, emit)
+	return d.send(d.packet.Packet, emit)
 }
 
 // Drain hands over the frames still held. The Decoder is then spent.

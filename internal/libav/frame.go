@@ -133,11 +133,16 @@ func (f *Frame) MD5() (sum [md5.Size]byte) {
 	return sum
 }
 
+// depth returns the bits in one of a picture's luma samples.
+func (f *Frame) depth() int {
+	return int(C.av_pix_fmt_desc_get(C.enum_AVPixelFormat(f.c().format)).comp[0].depth)
+}
+
 // Black reports whether no luma sample of a picture is visibly above black.
 func (f *Frame) Black() bool {
 	const visible = 24 // of 255, where black is 16
 	luma := f.Planes()[0]
-	depth := int(C.av_pix_fmt_desc_get(C.enum_AVPixelFormat(f.c().format)).comp[0].depth)
+	depth := f.depth()
 	for y := range luma.Height {
 		for row := luma.Row(y); len(row) > 0; row = row[(depth+7)/8:] {
 			level := int(row[0])

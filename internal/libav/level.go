@@ -2,7 +2,6 @@ package libav
 
 /*
 #include <libavutil/frame.h>
-#include <libavutil/pixdesc.h>
 */
 import "C"
 
@@ -21,7 +20,7 @@ type Levels struct {
 
 // Levels measures a picture of planar Y, Cb and Cr.
 func (f *Frame) Levels() (l Levels) {
-	depth := int(C.av_pix_fmt_desc_get(C.enum_AVPixelFormat(f.c().format)).comp[0].depth)
+	depth := f.depth()
 	for i, plane := range f.Planes() {
 		var before []byte
 		for y := range plane.Height {

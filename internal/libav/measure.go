@@ -34,7 +34,7 @@ func (f *Frame) SquaredError(from *Frame) (mse float64, ok bool) {
 		return 0, false
 	}
 	x, y := f.Planes()[0], from.Planes()[0]
-	depth, width := int(C.av_pix_fmt_desc_get(C.enum_AVPixelFormat(f.c().format)).comp[0].depth), int(f.c().width)
+	depth, width := f.depth(), int(f.c().width)
 	var sum int64
 	for row := range x.Height {
 		if depth > 8 {

@@ -29,15 +29,14 @@ type Movie struct {
 
 	format *astiav.FormatContext
 	file   *astiav.IOContext
-	packet *astiav.Packet
-	padded []byte
+	packet paddedPacket
 	failed error // the writer's own error, of which libav passes on only a code
 }
 
 // NewMovie begins a Movie. libav is given no name, and writes only to w. If w
 // cannot seek, the file is fragmented. Free the Movie afterwards.
 func NewMovie(w io.WriteSeeker, plan MoviePlan) (*Movie, error) {
-	m := &Movie{packet: astiav.AllocPacket()}
+	m := &Movie{packet: newPaddedPacket()}
 	if err := m.begin(w, plan); err != nil {
 		m.Free()
 		return nil, cmp.Or(m.failed, err)
@@ -109,12 +108,10 @@ func newMovieEncoder(plan MoviePlan, emit func(Packet) error) (*Encoder, error) 
 }
 
 func (m *Movie) write(stream int, from *Encoder, p Packet) error {
-	m.padded = append(append(m.padded[:0], p.Data...), make([]byte, padding)...)
-	if err := m.packet.FromData(m.padded); err != nil {
+	if err := m.packet.fill(p.Data); err != nil {
 		return err
 	}
 	defer m.packet.Unref()
-	m.packet.SetSize(len(p.Data))
 	m.packet.SetStreamIndex(stream)
 	m.packet.SetPts(int64(p.Index) * int64(from.step))
 	m.packet.SetDts(m.packet.Pts())
@@ -123,7 +120,7 @@ func (m *Movie) write(stream int, from *Encoder, p Packet) error {
 		m.packet.SetFlags(astiav.NewPacketFlags(astiav.PacketFlagKey))
 	}
 	m.packet.RescaleTs(from.ctx.TimeBase(), m.format.Streams()[stream].TimeBase())
-	err := m.format.WriteInterleavedFrame(m.packet)
+	err := m.format.WriteInterleavedFrame(m.packet.Packet)
 	return cmp.Or(m.failed, err)
 }
 
