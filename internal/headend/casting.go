@@ -43,6 +43,9 @@ type role struct {
 // padded instead (SCTE 138, A.4.2).
 func (r *role) loops() bool { return r.ad == "" }
 
+// length returns how long a role lasts.
+func (r *role) length() clock.Ticks { return clock.Ticks(r.clip.Frames) * r.video.Format.Period() }
+
 // dvbAudioBuffer is the size that ETSI TS 101 154 gives AC-3, whose frames may be
 // larger there than on cable.
 const dvbAudioBuffer = 5696
@@ -183,28 +186,3 @@ func (c *casting) blame(r recipe, err error) error {
 	}
 	return err
 }
-
-// fingerprint returns all that decides one stream of a role, for the cache.
-func (c *casting) fingerprint(r *role, kind codec.Kind) string {
-	var filler media.Digest
-	if f := c.codedFiller(); f != nil && kind == codec.Audio {
-		filler = f.Digest
-	}
-	switch {
-	case r == nil:
-		return fmt.Sprint(filler)
-	case kind == codec.Audio && r.coded != nil:
-		return fmt.Sprint(r.coded.Digest, len(r.coded.Frames), r.sync, r.loops(), filler)
-	}
-	gain := [...]float64{codec.Audio: r.loudness.gain}[kind]
-	if r.feed != nil {
-		return fmt.Sprint(r.media[kind].Digest, r.feed.Program, r.carried, len(r.types) > 0)
-	}
-	if f := r.media[kind]; f != nil && (kind == codec.Audio || f.Has(kind)) {
-		return fmt.Sprint(f.Digest, int64(f.Length), r.loops(), gain)
-	}
-	return fmt.Sprintf("%#v %v", r.clip, gain)
-}
-
-// length returns how long a role lasts.
-func (r *role) length() clock.Ticks { return clock.Ticks(r.clip.Frames) * r.video.Format.Period() }

@@ -3,7 +3,6 @@ package headend
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"runtime"
@@ -14,17 +13,10 @@ import (
 
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/headend/piece"
-	"github.com/stb-sim/stb-sim/internal/headend/studio"
-	"github.com/stb-sim/stb-sim/internal/libav"
 )
 
-const (
-	// revision changes whenever this package or a coder would make other bytes
-	// from the same recipe and plan.
-	revision = 5
-	// maxEncoders bounds memory: each holds several uncompressed pictures.
-	maxEncoders = 4
-)
+// maxEncoders bounds memory: each holds several uncompressed pictures.
+const maxEncoders = 4
 
 func encoders() int { return min(runtime.GOMAXPROCS(0), maxEncoders) }
 
@@ -101,16 +93,4 @@ func (h *Headend) openCached(cache piece.Cache) (missing []recipe, pictures int)
 	}
 	slices.SortStableFunc(missing, func(a, b recipe) int { return cmp.Or(int(a.Kind-b.Kind), b.Count-a.Count) })
 	return missing, pictures
-}
-
-func (h *Headend) key(r recipe) piece.Key {
-	if r.Kind == codec.Video {
-		return keyOf(r.Piece, r.Flaws, r.From, r.Video, h.grid.videos[r.Video], h.cast.fingerprint(r.Footage, r.Kind))
-	}
-	// Sound depends on the pictures' format too, for its length and its beeps.
-	return keyOf(r.Piece, r.Flaws, r.From, h.scenario.Audio.Codec, h.grid.audio, h.grid.phase, h.scenario.Video.Format, h.cast.fingerprint(r.Footage, r.Kind))
-}
-
-func keyOf(inputs ...any) piece.Key {
-	return sha256.Sum256(fmt.Appendf(nil, "%d %d %s %#v", revision, studio.Revision, libav.Version(), inputs))
 }

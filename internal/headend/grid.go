@@ -88,6 +88,11 @@ func (g grid) time(kind codec.Kind, n int) clock.Ticks {
 	return g.origin + [...]clock.Ticks{codec.Audio: g.phase}[kind] + clock.Ticks(n)*g.period(kind)
 }
 
+// elapsed returns the programme time of picture n, to the millisecond.
+func (g grid) elapsed(n int) clock.Ticks {
+	return clock.Ticks((clock.Ticks(n) * g.video.Period).Count(clock.Millisecond)) * clock.Millisecond
+}
+
 // end returns the length of every multiplex.
 func (g grid) end() clock.Ticks { return g.time(codec.Video, g.pictures) }
 

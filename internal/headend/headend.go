@@ -20,6 +20,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/signalling"
 	"github.com/stb-sim/stb-sim/internal/ts"
+	"github.com/stb-sim/stb-sim/tuner"
 )
 
 // Options say how pieces are made.
@@ -160,6 +161,17 @@ func (h *Headend) Open(rf ts.RF) *mux.Mux {
 		streams = append(streams, t.hasten(s))
 	}
 	return mux.New(m.rate, m.length, streams)
+}
+
+// Files returns the stream that goes in each of the Manifest's files, in its order.
+func (h *Headend) Files() (streams []tuner.Multiplex) {
+	for _, m := range h.multiplexes {
+		streams = append(streams, h.Open(m.rf))
+	}
+	if h.Stock != nil {
+		streams = append(streams, h.Stock.Files()...)
+	}
+	return streams
 }
 
 // Close releases the pieces.

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/headend/mux"
 	"github.com/stb-sim/stb-sim/internal/scenario"
@@ -93,11 +92,6 @@ func (s *scheduler) schedule(l *lineup) error {
 	// The last audio frame ends inside the multiplex.
 	resume([2]int{g.pictures, int((g.end() - g.time(codec.Audio, 0)) / g.audio.Period)}, nil)
 	return nil
-}
-
-// elapsed returns the programme time of picture n, to the millisecond.
-func (g grid) elapsed(n int) clock.Ticks {
-	return clock.Ticks((clock.Ticks(n) * g.video.Period).Count(clock.Millisecond)) * clock.Millisecond
 }
 
 // place returns the junction before each set of a break, and the one after.

@@ -13,7 +13,6 @@ import (
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/ts"
-	"github.com/stb-sim/stb-sim/tuner"
 )
 
 const (
@@ -86,17 +85,6 @@ func (h *Headend) addStock(ctx context.Context, opts Options) error {
 	}
 	h.Manifest.StoredFiller = "filler.ts"
 	return nil
-}
-
-// Files returns the stream that goes in each of the Manifest's files, in its order.
-func (h *Headend) Files() (streams []tuner.Multiplex) {
-	for _, m := range h.multiplexes {
-		streams = append(streams, h.Open(m.rf))
-	}
-	if h.Stock != nil {
-		streams = append(streams, h.Stock.Files()...)
-	}
-	return streams
 }
 
 // SettingsFor returns the settings in which ads suit a feed, and warns of what

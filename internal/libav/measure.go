@@ -2,13 +2,6 @@ package libav
 
 /*
 #include <libavutil/frame.h>
-#include <libavutil/imgutils.h>
-#include <libavutil/pixdesc.h>
-
-static void paint_black(AVFrame *f) {
-	ptrdiff_t strides[4] = {f->linesize[0], f->linesize[1], f->linesize[2], f->linesize[3]};
-	av_image_fill_black(f->data, strides, f->format, AVCOL_RANGE_MPEG, f->width, f->height);
-}
 */
 import "C"
 
@@ -16,16 +9,6 @@ import (
 	"math"
 	"unsafe"
 )
-
-// Blackened returns a black picture of f's format, or a clone if there is no memory for one.
-func (f *Frame) Blackened() *Frame {
-	black := f.Copy()
-	if black == nil {
-		return f.Clone()
-	}
-	C.paint_black(black.c())
-	return black
-}
 
 // SquaredError returns the mean squared difference in luma between two pictures,
 // where 1 is full scale, unless they differ in format.
