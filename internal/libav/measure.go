@@ -65,12 +65,11 @@ func (f *Frame) Sound() (s Sound) {
 func edges[T float32 | int16 | int32](c *C.AVFrame, fullScale float32, s *Sound) {
 	channels, samples := int(c.ch_layout.nb_channels), int(c.nb_samples)
 	for channel := 0; channel < min(channels, len(s.First)) && samples >= 2; channel++ {
-		data, step := unsafe.Slice((*T)(unsafe.Pointer(c.data[channel])), 0), 1
-		if C.av_sample_fmt_is_planar(C.enum_AVSampleFormat(c.format)) != 0 {
-			data = unsafe.Slice(unsafe.SliceData(data), samples)
-		} else {
-			data, step = unsafe.Slice((*T)(unsafe.Pointer(c.data[0])), samples*channels)[channel:], channels
+		plane, first, step := channel, 0, 1
+		if C.av_sample_fmt_is_planar(C.enum_AVSampleFormat(c.format)) == 0 {
+			plane, first, step = 0, channel, channels
 		}
+		data := unsafe.Slice((*T)(unsafe.Pointer(c.data[plane])), samples*step)[first:]
 		before, last := float32(data[0]), float32(data[step])
 		for i := 2 * step; i < len(data); i += step {
 			if off := (float32(data[i]) - 2*last + before) / fullScale; off > s.Rough || -off > s.Rough {
