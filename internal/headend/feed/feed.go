@@ -5,15 +5,14 @@ package feed
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
-	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/internal/capture"
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/headend/piece"
 	"github.com/stb-sim/stb-sim/internal/safefile"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
@@ -98,12 +97,7 @@ func Open(ctx context.Context, path string, program ts.Program, length clock.Tic
 
 // Append appends the bytes of a unit to b.
 func (f *Feed) Append(b []byte, u Unit) ([]byte, error) {
-	start := len(b)
-	b = slices.Grow(b, int(u.size))[:start+int(u.size)]
-	if _, err := f.spool.ReadAt(b[start:], u.offset); err != nil {
-		return nil, fmt.Errorf("reading a temporary file: %s", err.Error()) // an io.EOF here is not the end of a stream
-	}
-	return b, nil
+	return piece.AppendAt(b, f.spool, "a temporary file", u.offset, u.size)
 }
 
 // Frame returns audio frame n, and whether it is a random access point. If it

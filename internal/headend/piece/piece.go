@@ -32,11 +32,16 @@ type Piece struct {
 
 // Append appends the bytes of unit i to b.
 func (p *Piece) Append(b []byte, i int) ([]byte, error) {
-	u := p.Units[i]
+	return AppendAt(b, p.file, "a cached piece", p.Units[i].Offset, p.Units[i].Size)
+}
+
+// AppendAt appends part of a file to b. Its error calls the file what, and never
+// wraps io.EOF, which would pass for the end of a stream.
+func AppendAt(b []byte, file *os.File, what string, offset int64, size int32) ([]byte, error) {
 	start := len(b)
-	b = slices.Grow(b, int(u.Size))[:start+int(u.Size)]
-	if _, err := p.file.ReadAt(b[start:], u.Offset); err != nil {
-		return nil, fmt.Errorf("reading a cached piece: %s", err.Error()) // an io.EOF here is not the end of a stream
+	b = slices.Grow(b, int(size))[:start+int(size)]
+	if _, err := file.ReadAt(b[start:], offset); err != nil {
+		return nil, fmt.Errorf("reading %s: %s", what, err.Error())
 	}
 	return b, nil
 }
