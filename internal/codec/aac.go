@@ -24,6 +24,10 @@ var (
 	}
 )
 
+// samplingFrequencies is by sampling_frequency_index, which has four bits in AAC
+// and five in MPEG-H. The others are 0.
+var samplingFrequencies = [32]int{96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350}
+
 // adtsSyntax reads adts_frame (ISO/IEC 14496-3, 1.A.2.2).
 type adtsSyntax struct{ selfContained }
 

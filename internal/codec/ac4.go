@@ -1,9 +1,6 @@
 package codec
 
-import (
-	"github.com/stb-sim/stb-sim/clock"
-	"github.com/stb-sim/stb-sim/internal/ts"
-)
+import "github.com/stb-sim/stb-sim/internal/ts"
 
 var ac4 = &Codec{
 	ID: "ac4", Name: "AC-4", Kind: Audio, StreamID: ts.PrivateStream1,
@@ -59,7 +56,7 @@ func (s ac4Syntax) describe(u *Unit) {
 	case r.short || index >= len(ac4Rates):
 		return
 	case at48kHz:
-		u.Lasts = clock.Second * clock.Ticks(ac4Rates[index].Den) / clock.Ticks(ac4Rates[index].Num)
+		u.Lasts = ac4Rates[index].Period()
 	default:
 		u.Lasts = lasts(2048, 44100)
 	}

@@ -42,7 +42,7 @@ func a52Examiner(buffer int) func(ts.StreamType) Examiner {
 var (
 	adtsExaminer = soundExaminer(func(u Unit, _ ts.StreamType) (clock.Ticks, Model) {
 		r := bitReader{data: u.Data, pos: 18}
-		rate := [16]int{96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350}[r.read(4)]
+		rate := samplingFrequencies[r.read(4)]
 		channels := r.read(1+3) & 7
 		r.read(4 + 13 + 11)
 		return lasts(1024*(r.read(2)+1), rate), aacModel(channels)

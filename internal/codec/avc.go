@@ -22,6 +22,9 @@ type avcSyntax struct{}
 
 func avcType(nal []byte) h264.NALUType { return h264.NALUType(nal[0] & 0x1F) }
 
+// isReference reports whether nal_ref_idc is above 0.
+func isReference(nal []byte) bool { return nal[0]&0x60 != 0 }
+
 func (avcSyntax) classify(head []byte) element {
 	switch avcType(head) {
 	case h264.NALUTypeNonIDR, h264.NALUTypeIDR:
@@ -59,7 +62,7 @@ func (s avcSyntax) describe(u *Unit) {
 			recovery = recovery || hasRecoveryPoint(nal)
 		case h264.NALUTypeNonIDR, h264.NALUTypeIDR:
 			u.Headless = s.classify(nal) != firstSlice
-			u.Reference = nal[0]&0x60 != 0
+			u.Reference = isReference(nal)
 			u.Closed = kind == h264.NALUTypeIDR && !u.Headless
 			u.RandomAccess = u.Closed || !u.Headless && sps && (recovery || isIntraSlice(nal))
 			return
@@ -74,8 +77,7 @@ func isIntraSlice(nal []byte) bool {
 }
 
 func hasRecoveryPoint(nal []byte) (found bool) {
-	const recoveryPoint = 6
-	seiMessages(nal[1:], func(kind int, _ *bitReader) { found = found || kind == recoveryPoint })
+	seiMessages(nal[1:], func(kind int, _ *bitReader) { found = found || kind == recoveryPointSEI })
 	return found
 }
 

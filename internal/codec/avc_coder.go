@@ -127,7 +127,7 @@ func (c *avcConditioner) condition(unit []byte, coded, shown int) (out []byte, e
 			if !timed {
 				out, timed = c.appendTiming(out, coded, shown, last || entry), true
 			}
-			if reference = nal[0]&0x60 != 0; coded == 0 && c.piece.AfterFiller {
+			if reference = isReference(nal); coded == 0 && c.piece.AfterFiller {
 				nal = discardPriorPictures(nal, c.own, c.pps)
 			}
 			if c.params.Like != "" {

@@ -140,7 +140,7 @@ func (s *sliceHead) skipRest(pps avcPPS) bool {
 	commands := s.read(lists) != 0
 	if s.idr {
 		s.read(2)
-	} else if s.data[0]&0x60 != 0 {
+	} else if isReference(s.data) {
 		commands = s.flag() || commands
 	}
 	if pps.cabac && lists > 0 {

@@ -20,6 +20,14 @@ type hevcSyntax struct{}
 
 func hevcType(nal []byte) h265.NALUType { return h265.NALUType(nal[0] >> 1 & 0x3F) }
 
+// isIRAP reports whether a slice is of an intra random access point: BLA, IDR or CRA.
+func isIRAP(kind h265.NALUType) bool {
+	return kind >= h265.NALUType_BLA_W_LP && kind <= h265.NALUType_CRA_NUT
+}
+
+// noOutputOfPriorPics is that flag, in the byte after the NAL header of such a slice.
+const noOutputOfPriorPics = 0x40
+
 // Flags of profile_tier_level (7.3.3).
 const (
 	progressiveSource = 0x80
@@ -58,7 +66,7 @@ func (s hevcSyntax) describe(u *Unit) {
 		if kind >= h265.NALUType_VPS_NUT {
 			continue
 		}
-		irap := kind >= h265.NALUType_BLA_W_LP && kind <= h265.NALUType_CRA_NUT
+		irap := isIRAP(kind)
 		u.Headless = s.classify(nal) != firstSlice
 		u.Reference = irap || kind%2 == 1 // the types whose names end in _N are even
 		u.RandomAccess = irap && !u.Headless

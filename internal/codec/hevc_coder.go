@@ -55,7 +55,7 @@ func (hevcCoder) Conditioner(p VideoParams, _ VideoPlan, piece Piece) Conditione
 			case kind == h265.NALUType_TRAIL_R && piece.Filler:
 				nal[0] = byte(h265.NALUType_TRAIL_N) << 1 // the next picture is an IDR, so nothing refers to it
 			case kind < h265.NALUType_VPS_NUT && coded == 0 && piece.AfterFiller:
-				nal[2] |= 0x40 // no_output_of_prior_pics_flag
+				nal[2] |= noOutputOfPriorPics
 			}
 			if p.Format.Interlaced && (hevcSyntax{}).classify(nal) == firstSlice {
 				var timing bitWriter
@@ -92,7 +92,7 @@ func (hevcCoder) Carrier(_ VideoParams, _ VideoPlan, piece Piece, _ int) Conditi
 				break
 			}
 			if hevcType(nal) < h265.NALUType_VPS_NUT && len(nal) > 2 {
-				nal[2] |= 0x40 // no_output_of_prior_pics_flag
+				nal[2] |= noOutputOfPriorPics
 			}
 		}
 		return unit, nil

@@ -50,8 +50,8 @@ func (s *hevcState) examine(u Unit) (f Facts) {
 				}
 			})
 		case kind < h265.NALUType_VPS_NUT:
-			irap := kind >= h265.NALUType_BLA_W_LP && kind <= h265.NALUType_CRA_NUT
-			if f.Slices++; irap && nal[2]&0x40 != 0 {
+			irap := isIRAP(kind)
+			if f.Slices++; irap && nal[2]&noOutputOfPriorPics != 0 {
 				f.DiscardsPrior++
 			}
 			if f.Slices == 1 {

@@ -32,7 +32,6 @@ func videoModel(rx, rate ts.Bitrate, largest, declared int) Model {
 
 // mpeg2Model is for Main Profile, at the rate and buffer of a sequence header.
 func mpeg2Model(profileAndLevel int, rate ts.Bitrate, buffer int) (m Model) {
-	const mainAtMain = 0x48
 	switch profileAndLevel {
 	case mainAtMain:
 		m = videoModel(18*ts.Mbps, 15*ts.Mbps, 229_376, buffer)

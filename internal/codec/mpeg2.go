@@ -20,8 +20,21 @@ const (
 	pictureStart   = 0x00
 	lastSliceStart = 0xAF
 	sequenceHeader = 0xB3
+	extensionStart = 0xB5
 	sequenceEndID  = 0xB7
 	groupStart     = 0xB8
+)
+
+// extension_start_code_identifier values (Table 6-2).
+const (
+	sequenceExtension      = 1
+	pictureCodingExtension = 8
+)
+
+// profile_and_level_indication values: Main Profile at two levels.
+const (
+	mainAtMain = 0x48
+	mainAtHigh = 0x44
 )
 
 // picture_coding_type values (Table 6-12).

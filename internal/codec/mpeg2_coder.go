@@ -12,9 +12,6 @@ import (
 
 type mpeg2Coder struct{}
 
-// mainAtHigh is a profile_and_level_indication.
-const mainAtHigh = 0x44
-
 // mpeg2Level holds the limits of Main Profile at one level.
 type mpeg2Level struct {
 	indication string

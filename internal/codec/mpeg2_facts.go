@@ -10,7 +10,6 @@ import (
 
 // mpeg2Examiner reads the headers of ISO/IEC 13818-2, 6.2.2 and 6.2.3.
 func mpeg2Examiner(ts.StreamType) Examiner {
-	const pictureCodingExtension = 8
 	var (
 		sequence *Sequence
 		known    []byte // its header and extension
@@ -103,7 +102,7 @@ func mpeg2SequenceOf(b []byte) *Sequence {
 	}
 	s.Model = mpeg2Model(class, ts.Bitrate(400*rate), 2048*buffer)
 	s.DelaysUnverified = class == mainAtHigh
-	for _, ms := range map[int][]clock.Ticks{0x48: {120, 150, 225, 250}, mainAtHigh: {120, 160, 240, 250}}[class] {
+	for _, ms := range map[int][]clock.Ticks{mainAtMain: {120, 150, 225, 250}, mainAtHigh: {120, 160, 240, 250}}[class] {
 		s.SpliceDelays = append(s.SpliceDelays, ms*clock.Millisecond)
 	}
 	return s

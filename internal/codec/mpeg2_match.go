@@ -6,11 +6,6 @@ import (
 	"fmt"
 )
 
-const (
-	extensionStart    = 0xB5
-	sequenceExtension = 1
-)
-
 // An mpeg2Sequence is the fields of sequence_header and sequence_extension
 // (ISO/IEC 13818-2, 6.2.2) that a switch may not change.
 type mpeg2Sequence struct {

@@ -83,7 +83,7 @@ func (s *mhasSyntax) describe(u *Unit) {
 			if index := r.read(5); index == 31 {
 				s.rate = r.read(24)
 			} else {
-				s.rate = [31]int{96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350}[index]
+				s.rate = samplingFrequencies[index]
 			}
 			s.samples, u.RandomAccess = [8]int{768, 1024, 2048, 2048, 4096}[r.read(3)], true
 		case mhasTruncation:

@@ -43,6 +43,7 @@ func escape(raw []byte) (nal []byte) {
 const (
 	bufferingPeriodSEI = 0
 	pictureTimingSEI   = 1
+	recoveryPointSEI   = 6
 )
 
 // The values of pic_struct for an interlaced frame.

@@ -1,6 +1,9 @@
 package codec
 
-import "github.com/bluenviron/mediacommon/v2/pkg/codecs/h265"
+import (
+	"github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
+	"github.com/bluenviron/mediacommon/v2/pkg/codecs/h265"
+)
 
 // PictureType says how a picture is predicted: in AVC and HEVC, its first slice.
 type PictureType string
@@ -54,13 +57,12 @@ func (mpeg2Syntax) typer() PictureTyper {
 
 // typer reads slice_type, with SP as P and SI as I (ITU-T H.264, 7.3.3).
 func (avcSyntax) typer() PictureTyper {
-	const nonIDR, idr = 1, 5
 	return func(unit []byte) PictureType {
 		for nal := range elements(unit) {
-			if avcType(nal) == idr {
+			if avcType(nal) == h264.NALUTypeIDR {
 				return IDRPicture
 			}
-			if avcType(nal) == nonIDR {
+			if avcType(nal) == h264.NALUTypeNonIDR {
 				r := headerReader(nal, 1)
 				r.golomb() // first_mb_in_slice
 				return r.pictureType(r.golomb()%5, PPicture, BPicture, IPicture, PPicture, IPicture)
@@ -85,7 +87,7 @@ func (hevcSyntax) typer() PictureTyper {
 			case kind >= h265.NALUType_VPS_NUT:
 			case kind == h265.NALUType_IDR_W_RADL, kind == h265.NALUType_IDR_N_LP:
 				return IDRPicture
-			case kind >= h265.NALUType_BLA_W_LP && kind <= h265.NALUType_CRA_NUT:
+			case isIRAP(kind):
 				return IPicture
 			case !r.flag(): // first_slice_segment_in_pic_flag
 				return UnknownPicture

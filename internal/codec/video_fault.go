@@ -34,7 +34,6 @@ func (c *Codec) MarkOpenGOP(unit []byte) []byte {
 	if c != avc || c.Describe(unit).Closed {
 		return unit
 	}
-	const recoveryPointSEI = 6
 	var point bitWriter
 	point.golomb(0)        // recovery_frame_cnt
 	point.write(0b1000, 4) // an exact match, with no broken link and no slice groups
