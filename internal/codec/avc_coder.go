@@ -127,7 +127,8 @@ func (c *avcConditioner) condition(unit []byte, coded, shown int) (out []byte, e
 			if !timed {
 				out, timed = c.appendTiming(out, coded, shown, last || entry), true
 			}
-			if reference = isReference(nal); coded == 0 && c.piece.AfterFiller {
+			reference = isReference(nal)
+			if coded == 0 && c.piece.AfterFiller {
 				nal = discardPriorPictures(nal, c.own, c.pps)
 			}
 			if c.params.Like != "" {

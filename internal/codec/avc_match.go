@@ -1,7 +1,6 @@
 package codec
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"math/bits"
@@ -189,8 +188,11 @@ func (avcCoder) Carrier(p VideoParams, _ VideoPlan, piece Piece, _ int) Conditio
 			sets := slices.DeleteFunc(splitNALs([]byte(p.Like)), func(nal []byte) bool {
 				return avcType(nal) != h264.NALUTypeSPS && avcType(nal) != h264.NALUTypePPS
 			})
-			delimiters := bytes.Count(nals[0][:1], []byte{byte(h264.NALUTypeAccessUnitDelimiter)})
-			nals = slices.Insert(nals, delimiters, sets...)
+			at := 0
+			if nals[0][0] == byte(h264.NALUTypeAccessUnitDelimiter) {
+				at = 1
+			}
+			nals = slices.Insert(nals, at, sets...)
 		}
 		var (
 			sps h264.SPS

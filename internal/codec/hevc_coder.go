@@ -87,10 +87,10 @@ func (hevcCoder) CanEnter(closed bool) bool { return closed }
 
 func (hevcCoder) Carrier(_ VideoParams, _ VideoPlan, piece Piece, _ int) Conditioner {
 	return func(unit []byte, coded, _ int) ([]byte, error) {
+		if coded > 0 || !piece.AfterFiller {
+			return unit, nil
+		}
 		for nal := range elements(unit) {
-			if coded > 0 || !piece.AfterFiller {
-				break
-			}
 			if hevcType(nal) < h265.NALUType_VPS_NUT && len(nal) > 2 {
 				nal[2] |= noOutputOfPriorPics
 			}
