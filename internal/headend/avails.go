@@ -22,32 +22,20 @@ func (h *Headend) cuedBreaks(c *scenario.Channel) error {
 	}
 	pattern, g, name := c.Breaks[i], h.grid, c.Capture.File.Name
 	c.Breaks = slices.Delete(slices.Clone(c.Breaks), i, i+1)
-	shortest, free, made := scenario.MinPiece.Count(g.video.Period), 0, 0
+	var (
+		made     []scenario.Break
+		free     int // the first picture after the last of those
+		shortest = scenario.MinPiece.Count(g.video.Period)
+	)
 	for _, cued := range h.announced(h.feeds[c.Number], name) {
-		b := pattern
-		b.At, b.Sets = cued.Start(), slices.Clone(b.Sets)
-		for i := range b.Sets {
-			set := &b.Sets[i]
-			set.Segmentation, set.UPID = cmp.Or(set.Segmentation, uint8(cued.Segmentation)), cmp.Or(set.UPID, cued.UPID[:min(len(cued.UPID), 0xFF)])
-		}
+		b := breakAt(cued, pattern)
 		out := b.At.Count(g.video.Period)
-		filler := g.junctionAt(out, b.Level).in[codec.Video] - out
 		// One that follows another directly is its next set, and shares its Filler.
-		joins := made > 0 && len(c.Breaks[len(c.Breaks)-1].Sets) < scenario.MaxSets && out == free && len(b.Sets) == 1 && b.Sets[0].Duration == 0
-		if joins {
-			out -= filler
-		}
-		// The Filler comes out of the break, so that no programme is lost.
-		if set := &b.Sets[0]; set.Duration == 0 && cued.End() < clock.Never {
-			set.Duration = max(clock.Ticks(cued.End().Count(g.video.Period)-out-2*filler), 1) * g.video.Period
-		}
-		end := out + filler
-		for _, set := range b.Sets {
-			end += set.Duration.Count(g.video.Period) + filler
-		}
+		joins := len(made) > 0 && len(made[len(made)-1].Sets) < scenario.MaxSets && out == free && len(b.Sets) == 1 && b.Sets[0].Duration == 0
+		end := g.fitBreak(b, cued.End(), joins)
 		var why string
 		switch {
-		case out < free && !joins:
+		case out < free:
 			why = "it begins inside the break before"
 		case b.Sets[0].Duration == 0:
 			why = "no cue says when it ends; give the break a duration"
@@ -57,24 +45,59 @@ func (h *Headend) cuedBreaks(c *scenario.Channel) error {
 			why = fmt.Sprintf("less than %v of programme comes before it", scenario.MinPiece)
 		case end+shortest > g.pictures:
 			why = fmt.Sprintf("less than %v of programme follows it", scenario.MinPiece)
-		case joins:
-			last := &c.Breaks[len(c.Breaks)-1]
-			last.Sets, free = append(last.Sets, b.Sets...), end
-			continue
-		default:
-			c.Breaks, free, made = append(c.Breaks, b), end, made+1
-			continue
 		}
-		h.warnf("%s: the break of %v, at %v, is left as it is: %s", name, cued, b.At, why)
+		switch {
+		case why != "":
+			h.warnf("%s: the break of %v, at %v, is left as it is: %s", name, cued, b.At, why)
+		case joins:
+			last := &made[len(made)-1]
+			last.Sets, free = append(last.Sets, b.Sets...), end
+		default:
+			made, free = append(made, b), end
+		}
 	}
-	if made == 0 {
-		return pattern.Errorf(`%s has no cue for a break that can be used%s; give "at" a time`, name, bullets(h.Warnings))
+	if len(made) == 0 {
+		return pattern.Errorf(`%s has no cue for a break that can be used%s; give "at" a time`, name, bracketed(h.Warnings))
 	}
+	c.Breaks = append(c.Breaks, made...)
 	slices.SortStableFunc(c.Breaks, func(a, b scenario.Break) int { return cmp.Compare(a.At, b.At) })
 	return nil
 }
 
-func bullets(reasons []string) (text string) {
+// breakAt copies a break to a cue's time. The cue supplies what its sets leave out.
+func breakAt(cued *avail.Break, b scenario.Break) scenario.Break {
+	b.At, b.Sets = cued.Start(), slices.Clone(b.Sets)
+	for i := range b.Sets {
+		set := &b.Sets[i]
+		set.Segmentation = cmp.Or(set.Segmentation, uint8(cued.Segmentation))
+		set.UPID = cmp.Or(set.UPID, cued.UPID[:min(len(cued.UPID), 0xFF)])
+	}
+	return b
+}
+
+// fitBreak gives a break that has no duration the one that ends it when its cue
+// does, if that is known, and returns the first picture after the break. The
+// Filler comes out of the break, so that no programme is lost.
+func (g grid) fitBreak(b scenario.Break, cuedEnd clock.Ticks, sharesFiller bool) (end int) {
+	period := g.video.Period
+	out := b.At.Count(period)
+	in := g.junctionAt(out, b.Level).in[codec.Video]
+	filler := in - out
+	if sharesFiller {
+		in = out
+	}
+	if set := &b.Sets[0]; set.Duration == 0 && cuedEnd < clock.Never {
+		set.Duration = max(clock.Ticks(cuedEnd.Count(period)-in-filler), 1) * period
+	}
+	end = in
+	for _, set := range b.Sets {
+		end += set.Duration.Count(period) + filler
+	}
+	return end
+}
+
+// bracketed lists the first few reasons, each in brackets.
+func bracketed(reasons []string) (text string) {
 	for _, r := range reasons[:min(len(reasons), 10)] {
 		text += " (" + r + ")"
 	}

@@ -41,12 +41,8 @@ func (h *Headend) encode(ctx context.Context, opts Options) error {
 	group.SetLimit(encoders())
 	for _, r := range missing {
 		group.Go(func() error {
-			encode := [...]func(recipe, *piece.Writer, func() error) error{h.encodeVideo, h.encodeAudio}[r.Kind]
-			if r.Footage != nil && r.Footage.carried {
-				encode = [...]func(recipe, *piece.Writer, func() error) error{h.recutVideo, h.recutAudio}[r.Kind]
-			}
 			p, err := opts.Cache.Create(h.key(r), func(w *piece.Writer) error {
-				return encode(r, w, func() error { return step(ctx, r) })
+				return h.makePiece(r, w, func() error { return step(ctx, r) })
 			})
 			if errors.Is(err, errOverrun) {
 				p, err = opts.Cache.Create(h.key(r), func(w *piece.Writer) error { return h.encodeCoarsely(r, w, ctx.Err) })
@@ -67,6 +63,19 @@ func (h *Headend) encode(ctx context.Context, opts Options) error {
 	}
 	h.warnOfDamage()
 	return nil
+}
+
+// makePiece writes a recipe's units. It calls step for each that it codes, and stops if that fails.
+func (h *Headend) makePiece(r recipe, w *piece.Writer, step func() error) error {
+	switch captured := r.Footage != nil && r.Footage.carried; {
+	case captured && r.Kind == codec.Video:
+		return h.recutVideo(r, w, step)
+	case captured:
+		return h.recutAudio(r, w, step)
+	case r.Kind == codec.Video:
+		return h.encodeVideo(r, w, step)
+	}
+	return h.encodeAudio(r, w, step)
 }
 
 func (h *Headend) warnOfDamage() {

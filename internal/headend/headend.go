@@ -85,19 +85,21 @@ func (h *Headend) makeGrid() (err error) {
 // plan does all that needs no encoding, so that a mistake is reported at once.
 func (h *Headend) plan(ctx context.Context, cache piece.Cache) (err error) {
 	s := h.scenario
-	if err = h.openCaptures(ctx, cache.Dir); err == nil {
-		err = h.makeGrid()
-	}
-	for i := 0; err == nil && i < len(s.Channels); i++ {
-		err = h.cuedBreaks(&s.Channels[i])
-	}
-	if err == nil {
-		err = h.admitFaults()
-	}
-	if err != nil {
+	if err := h.openCaptures(ctx, cache.Dir); err != nil {
 		return err
 	}
-	if err := h.layOut(h.cast); err != nil {
+	if err := h.makeGrid(); err != nil {
+		return err
+	}
+	for i := range s.Channels {
+		if err := h.cuedBreaks(&s.Channels[i]); err != nil {
+			return err
+		}
+	}
+	if err := h.admitFaults(); err != nil {
+		return err
+	}
+	if err := h.layOut(); err != nil {
 		return err
 	}
 	h.flawRecipes()

@@ -95,13 +95,13 @@ type berth struct {
 	index int
 }
 
-func (h *Headend) layOut(cast *casting) error {
-	s := scheduler{cast: cast}
+func (h *Headend) layOut() error {
+	var s scheduler
 	var lineups []*lineup
 	for _, c := range h.scenario.Channels { // first, so that Primary Channels get the low numbers
 		l := &lineup{Headend: h, channel: c, carriers: map[ts.RF]*carrier{}, insertion: map[berth]*service{}}
 		l.primary = l.addService(c.RF, [2]bool{true, true}, h.scenario.Video)
-		l.programme = cast.programme(c, h.grid.pictures)
+		l.programme = h.cast.programme(c, h.grid.pictures)
 		lineups = append(lineups, l)
 		h.Manifest.Channels = append(h.Manifest.Channels, plant.Channel{Number: c.Number, Name: c.Name, RF: c.RF, Program: l.primary.program})
 	}
@@ -111,7 +111,7 @@ func (h *Headend) layOut(cast *casting) error {
 		}
 	}
 	slices.SortFunc(h.multiplexes, func(a, b *multiplex) int { return int(a.rf) - int(b.rf) })
-	return cast.openAll()
+	return h.cast.openAll()
 }
 
 // multiplex returns the multiplex on rf, which it adds if need be.
@@ -170,8 +170,11 @@ func (l *lineup) addService(rf ts.RF, has [2]bool, video codec.VideoParams) *ser
 			s.tracks[kind] = l.primary.tracks[kind]
 		}
 		t := s.tracks[kind]
-		if s.pmt.PCR = cmp.Or(s.pmt.PCR, t.pid); own {
-			t.pcr, t.addressable, m.tracks = s.pmt.PCR, l.primary != nil, append(m.tracks, t)
+		s.pmt.PCR = cmp.Or(s.pmt.PCR, t.pid) // with no common PCR, the video's
+		if own {
+			t.pcr = s.pmt.PCR
+			t.addressable = l.primary != nil // the Primary Channel is added first
+			m.tracks = append(m.tracks, t)
 		}
 		s.pmt.Streams = append(s.pmt.Streams, t.codec.Stream(t.pid, t.plan.Descriptors...))
 	}

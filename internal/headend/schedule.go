@@ -31,7 +31,6 @@ type run struct {
 
 // A scheduler fills tracks with runs, and numbers what is unique in a plant.
 type scheduler struct {
-	cast   *casting
 	breaks uint32
 	gaps   mux.Gap
 }
@@ -115,7 +114,7 @@ func (s *scheduler) scheduleBreak(l *lineup, b scenario.Break, junctions []*junc
 	s.breaks++
 	signals := breakSignals{lineup: l, id: s.breaks, junctions: junctions}
 	if b.Level == signalling.Level0 {
-		if err := s.cast.checkFiller(b.Pos); err != nil {
+		if err := l.cast.checkFiller(b.Pos); err != nil {
 			return err
 		}
 	}
@@ -126,12 +125,12 @@ func (s *scheduler) scheduleBreak(l *lineup, b scenario.Break, junctions []*junc
 			return err
 		}
 		if l.programme.feed != nil && !set.OwnDefault {
-			l.primary.add(l, set.Default, l.programme, junctions[i].in, junctions[i], junctions[i+1])
+			l.addFootage(l.primary, set.Default, l.programme, junctions[i].in, junctions[i], junctions[i+1])
 		} else {
-			s.carry(l, l.primary, set.Default, junctions[i], junctions[i+1])
+			l.addAd(l.primary, set.Default, junctions[i], junctions[i+1])
 		}
 		for a, ad := range set.Ads {
-			s.carry(l, services[a], ad, own[i], own[i+1])
+			l.addAd(services[a], ad, own[i], own[i+1])
 		}
 		if err := signals.addSet(set, services); err != nil {
 			return err
@@ -141,17 +140,17 @@ func (s *scheduler) scheduleBreak(l *lineup, b scenario.Break, junctions []*junc
 	return nil
 }
 
-// carry puts an ad on a service.
-func (s *scheduler) carry(l *lineup, on *service, ad scenario.Ad, enter, leave *junction) {
-	on.add(l, ad, s.cast.ad(l.channel, ad, leave.out[codec.Video]-enter.in[codec.Video]), [2]int{}, enter, leave)
+// addAd puts an ad on a service.
+func (l *lineup) addAd(on *service, ad scenario.Ad, enter, leave *junction) {
+	l.addFootage(on, ad, l.cast.ad(l.channel, ad, leave.out[codec.Video]-enter.in[codec.Video]), [2]int{}, enter, leave)
 }
 
-// add puts footage, from one of its cuts on, in an ad's place: between Filler at Level 0.
-func (s *service) add(l *lineup, ad scenario.Ad, footage *role, from [2]int, enter, leave *junction) {
+// addFootage puts footage, from one of its cuts on, in an ad's place: between Filler at Level 0.
+func (l *lineup) addFootage(on *service, ad scenario.Ad, footage *role, from [2]int, enter, leave *junction) {
 	// Filler has the channel's width, in the service's codec.
 	filler := ad.Video
 	filler.Width = l.scenario.Video.Width
-	for kind, t := range s.tracks {
+	for kind, t := range on.tracks {
 		if ad.Has[kind] {
 			t.addFiller(filler, enter)
 			t.addContent(footage, ad.Video, from[kind], [2]int{enter.in[kind], leave.out[kind]}, enter, leave)

@@ -17,14 +17,7 @@ func (h *Headend) verify(ctx context.Context) error {
 	var group sync.WaitGroup
 	errs, hurried := make([]error, len(h.multiplexes)), make([]bool, len(h.multiplexes))
 	for i, m := range h.multiplexes {
-		group.Go(func() {
-			if !m.swapBuffers() {
-				errs[i] = h.Open(m.rf).Verify(ctx)
-			} else if hurried[i] = h.Open(m.rf).Verify(ctx) != nil; hurried[i] {
-				m.swapBuffers()
-				errs[i] = h.Open(m.rf).Verify(ctx)
-			}
-		})
+		group.Go(func() { hurried[i], errs[i] = h.dryRun(ctx, m) })
 	}
 	group.Wait()
 	for i, m := range h.multiplexes {
@@ -40,6 +33,17 @@ func (h *Headend) verify(ctx context.Context) error {
 		}
 	}
 	return cmp.Or(cmp.Or(errs...), h.checkOverflow())
+}
+
+// dryRun tries a multiplex within the buffers that its captures declare, and
+// leaves it so if that works. If not, it is hurried: it goes back to their level's.
+func (h *Headend) dryRun(ctx context.Context, m *multiplex) (hurried bool, err error) {
+	declared := m.swapBuffers()
+	if err = h.Open(m.rf).Verify(ctx); err == nil || !declared {
+		return false, err
+	}
+	m.swapBuffers()
+	return true, h.Open(m.rf).Verify(ctx)
 }
 
 // swapBuffers moves the tracks that match a capture to the buffers that it
