@@ -22,8 +22,8 @@ import (
 const (
 	// ManifestName is the name of the manifest in a plant folder.
 	ManifestName = "plant.yaml"
-	// Version is the newest format of the manifest.
-	Version = 1
+	// version is the newest format of the manifest.
+	version = 1
 
 	maxEntries = 1000
 	// builtMark opens a manifest that build wrote, and so may replace.
@@ -90,7 +90,7 @@ func Is(dir string) bool {
 
 // Read makes a Manifest of a parsed file.
 func Read(root yamlfile.Node) (m Manifest, err error) {
-	if err := root.CheckVersion(Version); err != nil {
+	if err := root.CheckVersion(version); err != nil {
 		return m, err
 	}
 	m.Targeting = targeting.New()
@@ -217,7 +217,7 @@ func (m *Manifest) readChannel(n yamlfile.Node) error {
 func (m *Manifest) YAML() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s\n# Rates are in bits per second.\nversion: %d\ntrigger: %s\nmultiplexes:\n",
-		builtMark, Version, signalling.TriggerModes[m.Trigger])
+		builtMark, version, signalling.TriggerModes[m.Trigger])
 	for _, x := range m.Multiplexes {
 		if fmt.Fprintf(&b, "  - rf: %d\n    file: %s\n", x.RF, x.File); x.Recorded {
 			b.WriteString("    recorded: true\n")

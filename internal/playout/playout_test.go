@@ -111,7 +111,7 @@ func TestASocketTakesItsTTLAndSendingAllocatesNothing(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer func() { _ = receiver.Close() }()
-	to, err := ParseDestination(fmt.Sprintf("rtp://%v?ttl=9", receiver.LocalAddr()))
+	to, err := parseDestination(fmt.Sprintf("rtp://%v?ttl=9", receiver.LocalAddr()))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -37,7 +37,7 @@ func ParseRoutes(texts []string) (r Routes, err error) {
 		if named = named && !strings.Contains(name, ":"); !named {
 			url = text
 		}
-		to, err := ParseDestination(url)
+		to, err := parseDestination(url)
 		switch {
 		case err != nil:
 			return r, err

@@ -22,8 +22,8 @@ type Destination struct {
 	via  *net.Interface // nil for the system's choice
 }
 
-// ParseDestination reads a URL and finds its host and interface. It sends nothing.
-func ParseDestination(url string) (d Destination, err error) {
+// parseDestination reads a URL and finds its host and interface. It sends nothing.
+func parseDestination(url string) (d Destination, err error) {
 	switch d.Endpoint, err = endpoint.Parse(url); {
 	case err != nil:
 		return d, err

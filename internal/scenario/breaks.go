@@ -67,7 +67,7 @@ func (c *Channel) checkLevel(ad Ad, level signalling.Level) error {
 	case level == signalling.Level1 && ad.RF != c.RF:
 		return ad.Errorf("%s is on RF %d, but Level 1 stays in the channel's multiplex, RF %d (SCTE 138, 9.1); remove rf or use level 0",
 			ad.Name, ad.RF, c.RF)
-	case level == signalling.Level0 && !ad.Whole():
+	case level == signalling.Level0 && !ad.whole():
 		return ad.Errorf(`%s replaces one stream, but a Level 0 Switch moves both; remove "only" or use level 1`, ad.Name)
 	}
 	return nil

@@ -39,7 +39,7 @@ type Override struct {
 
 // Read makes a Scenario of a parsed file, with the given settings changed.
 func Read(root yamlfile.Node, overrides []Override) (*Scenario, error) {
-	if err := root.CheckVersion(Version); err != nil {
+	if err := root.CheckVersion(version); err != nil {
 		return nil, err
 	}
 	s := &Scenario{Settings: DefaultSettings(root.File), Rates: map[ts.RF]ts.Bitrate{}}

@@ -14,8 +14,8 @@ import (
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
-// Version is the newest format of scenario files.
-const Version = 1
+// version is the newest format of scenario files.
+const version = 1
 
 // A Scenario is a cable plant: its channels, their breaks, and how they are coded.
 type Scenario struct {
@@ -131,5 +131,5 @@ func (s *Scenario) Files() []*File {
 	return slices.DeleteFunc(files, func(f *File) bool { return f == nil })
 }
 
-// Whole reports whether the ad has both its own pictures and its own sound.
-func (a Ad) Whole() bool { return a.Has[codec.Video] && a.Has[codec.Audio] }
+// whole reports whether the ad has both its own pictures and its own sound.
+func (a Ad) whole() bool { return a.Has[codec.Video] && a.Has[codec.Audio] }
