@@ -127,7 +127,8 @@ func Sniff(data []byte) *Codec {
 }
 
 // Choose returns the stream of one kind that a set-top presents: the first
-// that can be decoded, or else split into frames, or else the first. The codec is nil if there is none.
+// that can be decoded, or else split into frames, or else the first. The codec
+// is nil if there is none.
 func Choose(pmt ts.PMT, kind Kind) (stream ts.Stream, codec *Codec) {
 	for _, s := range pmt.Streams {
 		c := Identify(s, pmt.Descriptors)

@@ -27,7 +27,7 @@ func (r Ratio) Reduced() Ratio {
 }
 
 // A Format is a scanning format of cable television. Interlaced formats show
-// the top field first.
+// the top field first, unless VideoParams say otherwise.
 type Format struct {
 	Name       string // such as "1080i29.97": the rate counts frames
 	Height     int

@@ -49,7 +49,7 @@ type Headend struct {
 }
 
 // New plans and encodes a scenario, and proves that it can be multiplexed.
-// Close the result to release its pieces.
+// It completes s from its captures. Close the result to release its pieces.
 func New(ctx context.Context, s *scenario.Scenario, opts Options) (*Headend, error) {
 	h := newHeadend(s)
 	if h.signalsOnly = opts.SignalsOnly; h.signalsOnly && s.Trigger == signalling.ByCountdown {
@@ -176,7 +176,7 @@ func (h *Headend) Files() (streams []tuner.Multiplex) {
 	return streams
 }
 
-// Close releases the pieces.
+// Close releases the pieces, the captures and the Stock.
 func (h *Headend) Close() {
 	for _, p := range h.pieces {
 		_ = p.Close() // it was only read

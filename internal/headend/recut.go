@@ -118,7 +118,7 @@ func audioPhase(f *feed.Feed, period clock.Ticks) clock.Ticks {
 	return (frames[0].At - clock.Ticks(frames[0].At.Count(period))*period) / 300 * 300
 }
 
-// recutChanges says what became of each capture's pictures.
+// recutChanges says what became of a capture's pictures.
 func (h *Headend) recutChanges(role *role) (changes []string) {
 	carried := 0
 	for r := range h.recipes {

@@ -25,7 +25,7 @@ func (m *multiplex) pmtPeriod() clock.Ticks {
 }
 
 // tableStreams returns every PID but the video and audio. All the PMTs are
-// sent all the time, and never change (SCTE 138, clause 7).
+// sent all the time, and change only by a fault (SCTE 138, clause 7).
 func (m *multiplex) tableStreams() []mux.Stream {
 	pat := ts.PAT{StreamID: uint16(m.rf)}
 	for _, s := range m.services {

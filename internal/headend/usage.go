@@ -25,7 +25,7 @@ type Usage struct {
 	role *role
 }
 
-// use settles a role's gain, and describes it.
+// use settles a role's gain, and describes the role.
 func (c *casting) use(r *role, programme float64) Usage {
 	tenths := func(x float64) float64 { return math.Round(x*10)/10 + 0 }
 	u := Usage{role: r, Channel: r.channel, Files: []string{}, Changes: c.changes(r)}

@@ -181,7 +181,7 @@ func (f *Frame) Channels() [][]float32 {
 	return channels
 }
 
-// setInterleaved fills a sound frame of interleaved 32-bit integers.
+// setInterleaved fills a sound frame of interleaved 16-bit or 32-bit integers.
 func (f *Frame) setInterleaved(channels [][]float32) {
 	if data := unsafe.Pointer(f.c().data[0]); f.av.SampleFormat() == astiav.SampleFormatS16 {
 		interleave((*int16)(data), channels, math.MaxInt16)

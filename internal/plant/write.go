@@ -117,7 +117,7 @@ func (m *Manifest) Paths(dir string) (paths []string) {
 	return paths
 }
 
-// checkTarget reports whether writing m would replace a file that is not part
+// checkTarget returns an error if writing m would replace a file that is not part
 // of an earlier plant.
 func checkTarget(dir string, m Manifest) error {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {

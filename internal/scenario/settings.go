@@ -63,7 +63,7 @@ func DefaultSettings(file string) Settings {
 // SettingNames lists the settings of a scenario.
 func SettingNames() []string { return slices.Sorted(maps.Keys(new(Settings).readers())) }
 
-// CheckSetting reports whether one of the SettingNames could never have a value.
+// CheckSetting returns an error if one of the SettingNames could never have this value.
 func CheckSetting(name string, value yamlfile.Node) error {
 	return new(DefaultSettings("")).readers()[name](value)
 }
