@@ -37,11 +37,12 @@ func (f *Feed) describe() error {
 		return err
 	}
 	v := codec.VideoParams{Codec: c.ID, Like: string(c.Headers(first))}
+	headers := c.Describe(first) // for the codecs whose decoders do not tell of interlace
 	var declared codec.Ratio
 	err = f.decode(codec.Video, 0, func(frame *libav.Frame, d *libav.Decoder) bool {
 		v.Width, v.Format.Height = frame.Size()
-		v.Aspect, v.Format.Interlaced = aspectRatio(frame.Aspect()), frame.Interlaced()
-		f.Samples, f.BottomFirst = frame.SampleFormat(), frame.Interlaced() && !frame.TopFieldFirst()
+		v.Aspect, v.Format.Interlaced = aspectRatio(frame.Aspect()), frame.Interlaced() || headers.Interlaced
+		f.Samples, f.BottomFirst = frame.SampleFormat(), frame.Interlaced() && !frame.TopFieldFirst() || headers.Interlaced && headers.BottomFirst
 		declared.Num, declared.Den = d.FrameRate()
 		return false
 	})
