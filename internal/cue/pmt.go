@@ -56,16 +56,6 @@ func StreamIdentifier(tag uint8) ts.Descriptor {
 // ComponentTag returns the tag that s has, if any.
 func ComponentTag(s ts.Stream) (uint8, bool) { return firstByte(s, tagStreamIdentifier) }
 
-// TaggedStream returns the stream that a component_tag names.
-func TaggedStream(pmt ts.PMT, tag uint8) (ts.Stream, bool) {
-	for _, s := range pmt.Streams {
-		if s.Descriptors.Has(StreamIdentifier(tag)) {
-			return s, true
-		}
-	}
-	return ts.Stream{}, false
-}
-
 func firstByte(s ts.Stream, tag ts.Tag) (uint8, bool) {
 	for _, d := range s.Descriptors {
 		if d.Tag == tag && len(d.Data) > 0 {

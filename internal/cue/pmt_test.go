@@ -19,8 +19,8 @@ func TestCarriers(t *testing.T) {
 	if got := Carriers(pmt); !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
-	if s, ok := TaggedStream(pmt, 9); !ok || s.PID != 1 {
-		t.Errorf("component 9 is %v", s)
+	if tag, ok := ComponentTag(pmt.Streams[0]); !ok || tag != 9 {
+		t.Errorf("the video's component_tag is %d, %v", tag, ok)
 	}
 	pmt.Descriptors = ts.Descriptors{ts.Registration("HDMV")}
 	if got := Carriers(pmt); !slices.Equal(got, want[1:]) {

@@ -21,7 +21,7 @@ type SpliceInsert struct {
 	cleared          [2]uint8
 }
 
-// A Component is one stream of a splice_insert. See [TaggedStream].
+// A Component is one stream of a splice_insert. See [ComponentTag].
 type Component struct {
 	ComponentTag uint8
 	SpliceTime   SpliceTime

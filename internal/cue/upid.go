@@ -60,7 +60,7 @@ func (u UPID) Text() string {
 	if u.MPU != nil {
 		value = append(binary.BigEndian.AppendUint32(nil, uint32(u.MPU.FormatIdentifier)), u.MPU.PrivateData...)
 	}
-	if slices.ContainsFunc(value, func(b byte) bool { return b < ' ' || b > '~' }) {
+	if slices.ContainsFunc(value, unprintable) {
 		return fmt.Sprintf("0x%X", value)
 	}
 	var parts []string
