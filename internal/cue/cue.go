@@ -28,7 +28,7 @@ var (
 
 // The values that say nothing, in fields that J.181 leaves reserved.
 const (
-	SAPUnspecified = 3
+	sapUnspecified = 3
 	AllTiers       = 0xFFF
 )
 
@@ -61,7 +61,7 @@ type Section struct {
 
 // New returns a section in the clear, for every tier.
 func New(c Command, descriptors ...Descriptor) *Section {
-	return &Section{SAPType: SAPUnspecified, CWIndex: 0xFF, Tier: AllTiers, Command: c, Descriptors: descriptors}
+	return &Section{SAPType: sapUnspecified, CWIndex: 0xFF, Tier: AllTiers, Command: c, Descriptors: descriptors}
 }
 
 // Parse reads one whole section. With an error it also returns what could be

@@ -20,8 +20,8 @@ import (
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
-// Version is the newest format.
-const Version = 1
+// version is the newest format.
+const version = 1
 
 // Limits of one list.
 const (
@@ -82,7 +82,7 @@ func Is(root yamlfile.Node) bool {
 // Read makes a List of a parsed file.
 func Read(root yamlfile.Node) (*List, error) {
 	l := &List{Targeting: targeting.New()}
-	if err := root.CheckVersion(Version); err != nil {
+	if err := root.CheckVersion(version); err != nil {
 		return nil, err
 	}
 	fields := l.Targeting.Fields(l.Targeting.Readers().Grouped())

@@ -107,12 +107,12 @@ func (c chapter) should(id string, where clauses, text string) *Rule {
 	return r
 }
 
-// Standards lists the standards in the order of reports.
-var Standards = []Standard{SCTE138, J181, J189, J286, TR290}
+// standards lists the standards in the order of reports.
+var standards = []Standard{SCTE138, J181, J189, J286, TR290}
 
 // All returns the catalogue.
 func All() []*Rule {
 	return slices.SortedStableFunc(slices.Values(catalogue), func(a, b *Rule) int {
-		return slices.Index(Standards, a.Standard) - slices.Index(Standards, b.Standard)
+		return slices.Index(standards, a.Standard) - slices.Index(standards, b.Standard)
 	})
 }
