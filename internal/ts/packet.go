@@ -31,6 +31,9 @@ const (
 
 func (p PID) String() string { return fmt.Sprintf("0x%04X", uint16(p)) }
 
+// A PIDSet is the packets that a receiver wants.
+type PIDSet [NullPID + 1]bool
+
 // Packet is one transport packet (2.4.3.2).
 type Packet [PacketSize]byte
 

@@ -69,9 +69,6 @@ func (z *Packetizer) Payload(p *Packet, data []byte, m Marks) int {
 	return copy(p[PacketSize-n:], data)
 }
 
-// NewTimeBase sets discontinuity_indicator in a packet that has a PCR.
-func (p *Packet) NewTimeBase() { p[5] |= flagDiscontinuity }
-
 // Skip counts a payload packet without writing it.
 func (z *Packetizer) Skip() { z.next++ }
 

@@ -2,7 +2,6 @@ package ts
 
 import (
 	"bytes"
-	"encoding/binary"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
@@ -10,6 +9,9 @@ import (
 
 // SetCounter sets continuity_counter to the low four bits of n.
 func (p *Packet) SetCounter(n uint8) { p[3] = p[3]&0xF0 | n&0x0F }
+
+// NewTimeBase sets discontinuity_indicator in a packet that has a PCR.
+func (p *Packet) NewTimeBase() { p[5] |= flagDiscontinuity }
 
 // ClearDiscontinuity clears discontinuity_indicator.
 func (p *Packet) ClearDiscontinuity() {
@@ -65,21 +67,3 @@ func MoveStamps(b []byte, d clock.PTS) (done bool) {
 }
 
 func moveStamp(b []byte, d clock.PTS) { appendStamp(b[:0], b[0]>>4, (readStamp(b)+d)&clock.MaxPTS) }
-
-// Seal sets the CRC_32 that ends a section.
-func Seal(section []byte) {
-	end := len(section) - 4
-	binary.BigEndian.PutUint32(section[end:], CRC(section[:end]))
-}
-
-// Pending reports whether a section has begun and is not yet whole.
-func (r *SectionReader) Pending() bool { return r.n > 0 }
-
-// SectionData returns the payload without any pointer_field.
-func (p *Packet) SectionData() []byte {
-	data := p.Payload()
-	if p.UnitStart() && len(data) > 0 && !bytes.HasPrefix(data, pesPrefix) {
-		return data[1:]
-	}
-	return data
-}

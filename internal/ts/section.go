@@ -78,6 +78,12 @@ func CRC(b []byte) uint32 {
 	return c
 }
 
+// Seal sets the CRC_32 that ends a section.
+func Seal(section []byte) {
+	end := len(section) - 4
+	binary.BigEndian.PutUint32(section[end:], CRC(section[:end]))
+}
+
 var (
 	// pesPrefix opens every PES packet. No section after a pointer_field begins so.
 	pesPrefix = []byte{0, 0, 1}
@@ -89,6 +95,15 @@ var (
 // PrivatePES returns a PES packet that holds one section.
 func PrivatePES(section []byte) []byte {
 	return append(binary.BigEndian.AppendUint16(slices.Clone(privatePESPrefix), uint16(len(section))), section...)
+}
+
+// SectionData returns the payload without any pointer_field.
+func (p *Packet) SectionData() []byte {
+	data := p.Payload()
+	if p.UnitStart() && len(data) > 0 && !bytes.HasPrefix(data, pesPrefix) {
+		return data[1:]
+	}
+	return data
 }
 
 // A SectionReader gathers the sections of one PID from its packets, whether
@@ -152,6 +167,9 @@ func (r *SectionReader) begin(data []byte, emit func([]byte)) []byte {
 	}
 	return data[start:]
 }
+
+// Pending reports whether a section has begun and is not yet whole.
+func (r *SectionReader) Pending() bool { return r.n > 0 }
 
 // Flush drops the section in progress, as at the end of a stream.
 func (r *SectionReader) Flush() {

@@ -1,4 +1,0 @@
-package ts
-
-// A PIDSet is the packets that a receiver wants.
-type PIDSet [NullPID + 1]bool
