@@ -152,26 +152,6 @@ func (p party) byChannel() (all []party) {
 	return all
 }
 
-// rivals reports whether two services each share their cues with others, and not with one another.
-func (s *service) rivals(o *service) bool {
-	shared := func(c *carrier) bool { return len(c.services()) > 1 }
-	return !s.sharesCues(o) && slices.ContainsFunc(s.carriers, shared) && slices.ContainsFunc(o.carriers, shared)
-}
-
-// active reports whether any stream that the service owns is presented near a span.
-func (s *service) active(span clock.Span) bool {
-	return slices.ContainsFunc(s.streams, func(x *stream) bool {
-		return x.services()[0] == s && slices.ContainsFunc(x.units, func(u *unit) bool { return span.From-reach < u.due && u.due < span.To+reach })
-	})
-}
-
-// through reports whether a service runs on through a span.
-func (s *service) through(span clock.Span) bool {
-	return len(s.streams) > 0 && !slices.ContainsFunc(s.streams, func(x *stream) bool {
-		return slices.ContainsFunc(x.units, func(u *unit) bool { return (u.resumes || u.rests) && span.From-reach < u.due && u.due < span.To+reach })
-	}) && s.active(span)
-}
-
 // isFiller tells Filler from pictures that happen to alternate. It needs two of:
 // being black, being long, and beginning or ending at another sign of a switch.
 func (c *checker) isFiller(s sighting, cluster party) bool {

@@ -193,5 +193,3 @@ func (p *point) checkDurations(t track, points map[*service]*unit) {
 			rule.Is(fmt.Sprintf("the presentation of the content set's %v", t.kind), length(c).String(), asOn(length(ended[0]).String(), ended[0])))
 	}
 }
-
-func asOn(value string, c *cut) string { return value + ", as on " + c.String() }

@@ -151,7 +151,3 @@ func (c *checker) conclude() *Report {
 	}
 	return r
 }
-
-func plural(n int, noun string) string {
-	return either(n == 0, "no", fmt.Sprint(n)) + " " + noun + either(n == 1, "", "s")
-}

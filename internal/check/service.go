@@ -119,6 +119,26 @@ func (s *service) sharesCues(o *service) bool {
 	return slices.ContainsFunc(s.carriers, func(c *carrier) bool { return slices.Contains(o.carriers, c) })
 }
 
+// rivals reports whether two services each share their cues with others, and not with one another.
+func (s *service) rivals(o *service) bool {
+	shared := func(c *carrier) bool { return len(c.services()) > 1 }
+	return !s.sharesCues(o) && slices.ContainsFunc(s.carriers, shared) && slices.ContainsFunc(o.carriers, shared)
+}
+
+// active reports whether any stream that the service owns is presented near a span.
+func (s *service) active(span clock.Span) bool {
+	return slices.ContainsFunc(s.streams, func(x *stream) bool {
+		return x.services()[0] == s && slices.ContainsFunc(x.units, func(u *unit) bool { return span.From-reach < u.due && u.due < span.To+reach })
+	})
+}
+
+// through reports whether a service runs on through a span.
+func (s *service) through(span clock.Span) bool {
+	return len(s.streams) > 0 && !slices.ContainsFunc(s.streams, func(x *stream) bool {
+		return slices.ContainsFunc(x.units, func(u *unit) bool { return (u.resumes || u.rests) && span.From-reach < u.due && u.due < span.To+reach })
+	}) && s.active(span)
+}
+
 func (s *service) finish() {
 	m := s.mux
 	if s.listed && (s.section != nil || m.sent.From-s.lastPMT > maxTableInterval) {

@@ -44,6 +44,3 @@ func (c *checker) doubtInTime(why string, r *rule.Rule, at rule.Place, ok bool, 
 	}
 	c.Doubt(why, r, at, ok, m)
 }
-
-func atMost(limit clock.Ticks) string  { return "at most " + limit.String() }
-func atLeast(limit clock.Ticks) string { return "at least " + limit.String() }

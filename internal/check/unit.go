@@ -1,7 +1,6 @@
 package check
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
@@ -120,13 +119,3 @@ func (us units) frames() units {
 
 // alike reports whether two times differ only by the rounding of time stamps.
 func alike(a, b clock.Ticks) bool { return (a - b).Abs() <= stampTick+clock.Microsecond }
-
-func stamp(s clock.STC) string { return fmt.Sprint(uint64(s.PTS())) }
-
-// either returns one of two words.
-func either(first bool, a, b string) string {
-	if first {
-		return a
-	}
-	return b
-}
