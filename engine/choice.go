@@ -6,9 +6,6 @@ import (
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
-	"github.com/stb-sim/stb-sim/internal/codec"
-	"github.com/stb-sim/stb-sim/internal/signalling"
-	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
 // reach acts at a switch point.
@@ -77,22 +74,4 @@ func (e *Engine) untriggered(set *contentSet, start clock.Ticks) {
 
 func (e *Engine) miss(level Level, wanted Decided, at clock.Ticks, reason string) {
 	e.cfg.Log.Emit(Missed{Level: level, Ad: wanted.Ad, From: e.at, To: wanted.To, At: at, Reason: reason})
-}
-
-// locate turns a member's signalled PIDs into register values.
-func (e *Engine) locate(m signalling.Member) Place {
-	to := Place{m.RF, demux.Service{Program: m.Program, PCR: m.PCR, Cues: demux.CuesOn(m.Cue)}}
-	if m.RF == signalling.SameMultiplex {
-		to.RF = e.tuned
-	}
-	to.Streams[demux.Trigger].PID = m.Trigger
-	for r, c := range []signalling.Component{m.Video, m.Audio} {
-		// Where stream_type alone does not tell, the codec is the Primary
-		// Channel's: a switch does not change it (SCTE 138, 1.2).
-		to.Streams[r] = demux.Stream{PID: c.PID, Codec: e.home.Streams[r].Codec}
-		if known := codec.Identify(ts.Stream{Type: c.Type}, nil); known != nil {
-			to.Streams[r].Codec = known.ID
-		}
-	}
-	return to
 }

@@ -9,7 +9,9 @@ import (
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/internal/avail"
+	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/signalling"
+	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
 // A Decider is a Decision Engine. It is asked once for each content set, at
@@ -30,6 +32,24 @@ func (e *Engine) offer(m signalling.Member) Offer {
 		o.Campaign = &decision.Campaign{Name: m.Name} // with no ads, which rules it out
 	}
 	return o
+}
+
+// locate turns a member's signalled PIDs into register values.
+func (e *Engine) locate(m signalling.Member) Place {
+	to := Place{m.RF, demux.Service{Program: m.Program, PCR: m.PCR, Cues: demux.CuesOn(m.Cue)}}
+	if m.RF == signalling.SameMultiplex {
+		to.RF = e.tuned
+	}
+	to.Streams[demux.Trigger].PID = m.Trigger
+	for r, c := range []signalling.Component{m.Video, m.Audio} {
+		// Where stream_type alone does not tell, the codec is the Primary
+		// Channel's: a switch does not change it (SCTE 138, 1.2).
+		to.Streams[r] = demux.Stream{PID: c.PID, Codec: e.home.Streams[r].Codec}
+		if known := codec.Identify(ts.Stream{Type: c.Type}, nil); known != nil {
+			to.Streams[r].Codec = known.ID
+		}
+	}
+	return to
 }
 
 // avail describes a stretch of the viewer's channel to the Decision Engine.

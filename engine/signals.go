@@ -114,6 +114,13 @@ func (e *Engine) hearCriteria(c signalling.Criteria) {
 	e.armByCues()
 }
 
+// prepare has any second tuner make ready for a set that is still to come.
+func (e *Engine) prepare(set *contentSet) {
+	if i := slices.IndexFunc(set.offers, func(o Offer) bool { return o.Place.RF != e.tuned }); i >= 0 && !set.over {
+		e.cfg.Tuner.Prepare(set.offers[i].Place.RF)
+	}
+}
+
 // await notices if a set begins with no trigger.
 func (e *Engine) await(set *contentSet) {
 	if set.timer == nil && set.announced {

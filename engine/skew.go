@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"slices"
-
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
 )
@@ -42,12 +40,5 @@ func (e *Engine) realign(by clock.Ticks) {
 	if by != 0 {
 		e.cfg.Log.Emit(Realigned{e.landing.due, by})
 		e.landing.due, e.landing.skew = e.landing.due+by, e.landing.skew+by
-	}
-}
-
-// prepare has any second tuner make ready for a set that is still to come.
-func (e *Engine) prepare(set *contentSet) {
-	if i := slices.IndexFunc(set.offers, func(o Offer) bool { return o.Place.RF != e.tuned }); i >= 0 && !set.over {
-		e.cfg.Tuner.Prepare(set.offers[i].Place.RF)
 	}
 }

@@ -3,55 +3,12 @@ package player
 import (
 	"errors"
 	"hash/maphash"
-	"sync"
 
 	"github.com/stb-sim/stb-sim/internal/libav"
 )
 
-const (
-	// maxRemembered bounds a Memo, at about 200 MB.
-	maxRemembered = 1 << 19
-	// maxOwed is how many units a decoder keeps, in case it has to decode them after all.
-	maxOwed = 2048
-)
-
-// A Memo lets many runs share the work of decoding. It remembers what libav gave
-// for each unit, under a hash of all that the decoder had been given until then.
-// It keeps what is measured of each frame, and not its samples. It is safe for concurrent use.
-type Memo struct {
-	seed    maphash.Seed
-	lock    sync.RWMutex
-	results map[uint64]*outcome
-}
-
-// NewMemo returns an empty Memo.
-func NewMemo() *Memo { return &Memo{seed: maphash.MakeSeed(), results: map[uint64]*outcome{}} }
-
-// An outcome is what came of giving libav one unit.
-type outcome struct {
-	failed bool
-	frames []recalled
-}
-
-type recalled struct {
-	traits
-	age int64 // how many units earlier its own was
-}
-
-func (m *Memo) recall(key uint64) *outcome {
-	m.lock.RLock()
-	defer m.lock.RUnlock()
-	return m.results[key]
-}
-
-func (m *Memo) remember(key uint64, o *outcome) {
-	m.lock.Lock()
-	defer m.lock.Unlock()
-	if len(m.results) >= maxRemembered {
-		clear(m.results)
-	}
-	m.results[key] = o
-}
+// maxOwed is how many units a decoder keeps, in case it has to decode them after all.
+const maxOwed = 2048
 
 var errDamaged = errors.New("the unit is damaged")
 

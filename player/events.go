@@ -133,14 +133,14 @@ type PictureHeld struct {
 	Blanked        bool        // the screen showed black, and not that picture
 }
 
+func (e PictureHeld) String() string {
+	return fmt.Sprintf("a picture repeated %d times from %v", e.Count, e.From)
+}
+
 // Blanked is emitted when a screen that does so turns black for want of a picture.
 type Blanked struct{ At clock.Ticks }
 
 func (e Blanked) String() string { return fmt.Sprintf("the screen is black from %v", e.At) }
-
-func (e PictureHeld) String() string {
-	return fmt.Sprintf("a picture repeated %d times from %v", e.Count, e.From)
-}
 
 // Played is emitted for each frame of sound that is heard.
 type Played struct {

@@ -82,6 +82,13 @@ type Break struct {
 	state          state
 }
 
+// Context is what a cue says of its break, for targeting. Zero means unstated.
+type Context struct {
+	Number       int // avail_num
+	Segmentation int // segmentation_type_id
+	UPID         string
+}
+
 // An event is what cues call a break. The two kinds of identifier are unrelated.
 type event struct {
 	id      uint32

@@ -2,13 +2,6 @@ package avail
 
 import "github.com/stb-sim/stb-sim/clock"
 
-// Context is what a cue says of its break, for targeting. Zero means unstated.
-type Context struct {
-	Number       int // avail_num
-	Segmentation int // segmentation_type_id
-	UPID         string
-}
-
 // MinSpot is the least time left in a break for which another stored ad is begun.
 const MinSpot = clock.Second
 
