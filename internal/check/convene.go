@@ -6,6 +6,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/codec"
+	"github.com/stb-sim/stb-sim/internal/signalling"
 )
 
 // A point is one switch point, with the services that meet there.
@@ -60,7 +61,7 @@ func (c *checker) convene(cluster party) (points []*point) {
 			told := claims[0].claim
 			tied := claims.where(func(s sighting) bool { return s.claim.tie == told.tie })
 			signs := cluster.where(func(s sighting) bool { return tied.has(s.service) && (s.by != by || s.claim.tie == told.tie) })
-			points = append(points, &point{checker: c, signs: signs, claim: told, filled: told.level == 0})
+			points = append(points, &point{checker: c, signs: signs, claim: told, filled: told.level == signalling.Level0})
 			claims = claims.where(func(s sighting) bool { return s.claim.tie != told.tie })
 		}
 		if len(points) > 0 && by == ByName {
@@ -119,10 +120,11 @@ func (p party) runsOn() bool {
 // channels with ads that start and stop. Each ad goes with the channel whose
 // cues it has, or else whose Filler is most like its own.
 func (p party) byChannel() (all []party) {
-	channels := p.where(func(s sighting) bool { return s.by == ByFiller && !s.service.insertion && s.service.through(s.span) })
-	if n := len(channels.services()); len(p) == 0 {
+	if len(p) == 0 {
 		return nil
-	} else if n < 2 || n == len(p.services()) {
+	}
+	channels := p.where(func(s sighting) bool { return s.by == ByFiller && !s.service.insertion && s.service.through(s.span) })
+	if n := len(channels.services()); n < 2 || n == len(p.services()) {
 		return []party{p}
 	}
 	homes := map[*service]party{}
@@ -212,7 +214,7 @@ func (p party) recruit() party {
 func (c *cut) heldBack() bool {
 	lead := func(u *unit) clock.Ticks { return u.decode - u.first.sent.From }
 	for _, u := range slices.Backward(c.old) {
-		if u.Intra && !u.second {
+		if u.opensGOP() {
 			return lead(c.next[0]) < lead(u)-minGap
 		}
 	}

@@ -35,7 +35,7 @@ func (p *point) excuse() {
 		}
 		for _, s := range in.streams {
 			for _, u := range s.units {
-				if (u.resumes || u.rests) && p.span.From-reach < u.due && u.due < p.span.To+reach && (p.filled || len(p.services) > 1) {
+				if (u.resumes || u.rests) && u.near(p.span) && (p.filled || len(p.services) > 1) {
 					u.switched, in.insertion = true, in != p.primary
 				}
 			}

@@ -173,7 +173,7 @@ func (p *point) agreed(kind codec.Kind) (clock.Ticks, bool) {
 // snap moves a time that was typed to the Primary Channel's nearest intra picture.
 func (p *point) snap() {
 	const halfGOP = 255 * clock.Millisecond
-	if !slices.ContainsFunc(p.signs, func(s sighting) bool { return s.by == ByName }) {
+	if !p.sightedBy(ByName) {
 		return
 	}
 	for _, s := range p.primary.of(codec.Video) {

@@ -34,7 +34,7 @@ func (s shade) String() string {
 
 // gop returns the units up to the next intra frame.
 func (us units) gop() units {
-	if i := slices.IndexFunc(us[1:], func(u *unit) bool { return u.Intra && !u.second }); i >= 0 {
+	if i := slices.IndexFunc(us[1:], (*unit).opensGOP); i >= 0 {
 		return us[:1+i]
 	}
 	return us
@@ -42,7 +42,7 @@ func (us units) gop() units {
 
 // fromIntra returns the units from the first intra frame, if there is one.
 func (us units) fromIntra() units {
-	return us[max(slices.IndexFunc(us, func(u *unit) bool { return u.Intra && !u.second }), 0):]
+	return us[max(slices.IndexFunc(us, (*unit).opensGOP), 0):]
 }
 
 type pictureKey struct {

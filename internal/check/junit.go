@@ -29,7 +29,7 @@ func (r *Report) WriteJUnit(w io.Writer) error {
 		}
 		switch {
 		case result.Outcome == rule.Failed && result.Severity == rule.Shall:
-			c.Failure = &junit.Note{Message: messages[0], Detail: strings.Join(messages, "\n")}
+			c.Failure = junit.Faults(messages)
 		case result.Outcome == rule.Failed:
 			c.Output = "warning: " + strings.Join(messages, "\nwarning: ")
 		case result.Outcome != rule.Passed:

@@ -120,10 +120,10 @@ func (p *point) checkAlignment(points map[*service]*unit) {
 			all = append(all, points[s])
 		}
 	}
+	p.result.Shown = [2]clock.Span{p.span, p.span}
 	if len(all) == 0 {
 		at := p.tracks[0].cuts[0].some().first.sent.From
 		p.result.Switch = [2]clock.Ticks{at, at}
-		p.result.Shown = [2]clock.Span{p.span, p.span}
 		return
 	}
 	bySent := func(a, b *unit) int { return cmp.Compare(a.first.sent.From, b.first.sent.From) }
@@ -145,7 +145,6 @@ func (p *point) checkAlignment(points map[*service]*unit) {
 	}
 	p.result.Switch, p.result.Window = [2]clock.Ticks{sent.From, sent.From}, sent.Len()
 	p.result.Filler = new(sent.Len().Milliseconds())
-	p.result.Shown = [2]clock.Span{p.span, p.span}
 	for _, t := range slices.Backward(p.tracks) {
 		if filled := t.filled(); len(filled) > 0 {
 			p.result.Shown[t.kind] = filled[0].filler.shown()

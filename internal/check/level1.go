@@ -51,8 +51,12 @@ func (p *point) checkLevel1() {
 func (p *point) checkClocks() {
 	// Each clock is read on the same side of the Gap as the one that it is compared with.
 	for _, t := range p.tracks {
+		borders := [...]func(*cut) *unit{
+			func(c *cut) *unit { return c.old.last() },
+			func(c *cut) *unit { return c.next[0] },
+		}
 		for side, cuts := range [][]*cut{t.from(), t.to()} {
-			border := func(c *cut) *unit { return []units{c.old[max(len(c.old)-1, 0):], c.next}[side][0] }
+			border := borders[side]
 			for _, c := range cuts[min(1, len(cuts)):] {
 				like := cuts[0]
 				// Between its PCRs, a multiplex of varying rate tells the time only roughly.
@@ -164,10 +168,9 @@ func (p *point) checkSame(r *rule.Rule, cuts []*cut, subject string, of func(*cu
 	like, want := of(cuts[0])
 	for _, c := range cuts {
 		u, got := of(c)
-		switch inferred := !u.stamped || !like.stamped; {
-		case inferred && u.codec.Kind == codec.Video:
+		if inferred := !u.stamped || !like.stamped; inferred && u.codec.Kind == codec.Video {
 			p.Skip("a picture next to the Gap on "+c.String()+" has no time stamps", u.codec.ID, r)
-		default:
+		} else {
 			p.Require(r, u.start(), got == want || inferred && alike(got.Sub(want), 0),
 				rule.Is(subject, fmt.Sprintf("%s (%v off)", stamp(got), got.Sub(want)), asOn(stamp(want), cuts[0])))
 		}

@@ -31,7 +31,7 @@ func (s *stream) search(before clock.Ticks) {
 		} else if u.rests || u.EndsSequence && len(rest) > 1 && sameBase(u.pes.base, rest[1].pes.base) {
 			s.sight(sighting{by: ByGap, span: end, units: rest[:1], edge: u.rests})
 		}
-		if u.Intra && !u.second && (s.searched.filler == nil || u.Offset > s.searched.filler.Offset) {
+		if u.opensGOP() && (s.searched.filler == nil || u.Offset > s.searched.filler.Offset) {
 			if filler := rest[:alternation(rest)]; len(filler.frames()) >= leastFiller {
 				if s.searched.filler = filler.last(); filler.duration() <= maxFiller {
 					s.sight(sighting{by: ByFiller, span: filler.shown(), units: slices.Clone(filler)})

@@ -128,14 +128,14 @@ func (s *service) rivals(o *service) bool {
 // active reports whether any stream that the service owns is presented near a span.
 func (s *service) active(span clock.Span) bool {
 	return slices.ContainsFunc(s.streams, func(x *stream) bool {
-		return x.services()[0] == s && slices.ContainsFunc(x.units, func(u *unit) bool { return span.From-reach < u.due && u.due < span.To+reach })
+		return x.services()[0] == s && slices.ContainsFunc(x.units, func(u *unit) bool { return u.near(span) })
 	})
 }
 
 // through reports whether a service runs on through a span.
 func (s *service) through(span clock.Span) bool {
 	return len(s.streams) > 0 && !slices.ContainsFunc(s.streams, func(x *stream) bool {
-		return slices.ContainsFunc(x.units, func(u *unit) bool { return (u.resumes || u.rests) && span.From-reach < u.due && u.due < span.To+reach })
+		return slices.ContainsFunc(x.units, func(u *unit) bool { return (u.resumes || u.rests) && u.near(span) })
 	}) && s.active(span)
 }
 

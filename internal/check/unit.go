@@ -64,6 +64,12 @@ type unit struct {
 func (u *unit) end() int64     { return u.Offset + int64(len(u.Data)) }
 func (u *unit) opensPES() bool { return u.Offset == u.pes.from }
 
+// opensGOP reports whether u begins an intra frame.
+func (u *unit) opensGOP() bool { return u.Intra && !u.second }
+
+// near reports whether u is presented within reach of a span.
+func (u *unit) near(span clock.Span) bool { return span.From-reach < u.due && u.due < span.To+reach }
+
 // closesPES allows stuffing after the end of a sequence.
 func (u *unit) closesPES() bool {
 	return (u.end() == u.endPES.to || u.EndsSequence && u.endPES.last == u.Offset) && u.endPES.whole()
