@@ -27,11 +27,12 @@ func (e *Engine) reach(set *contentSet, p Point) {
 	}
 	if choice.Ad == decision.Default {
 		e.endBreak(fmt.Sprintf("the box turned back with a Level %d Switch", p.Level))
+	} else {
+		e.endBreak("the box went straight on to the next ad")
 	}
-	e.endBreak("the box went straight on to the next ad")
 
-	switch stored := e.cfg.Disk != nil && choice.To == e.cfg.Disk.Place(); {
-	case stored:
+	switch {
+	case e.cfg.Disk != nil && choice.To == e.cfg.Disk.Place():
 		e.nextSlot = &slotOnDisk{first: choice, cue: opening}
 		for r := range p.Streams {
 			e.nextSlot.out[r], e.nextSlot.in[r] = p.Streams[demux.Video].Filler.To, set.closes.Streams[demux.Video].Filler.From
@@ -45,10 +46,10 @@ func (e *Engine) reach(set *contentSet, p Point) {
 			opening.Take(fmt.Sprintf("the box set out for %s with a Level %d Switch", choice.Ad, p.Level))
 			e.armByCues()
 		}
-	case e.ad != decision.Default:
-		e.switchTo(decision.Default, e.home, p)
-		fallthrough
 	default:
+		if e.ad != decision.Default {
+			e.switchTo(decision.Default, e.home, p)
+		}
 		if opening != nil {
 			opening.Pass("the box shows the default ad: " + choice.Reason)
 		}

@@ -143,7 +143,7 @@ func (e *Engine) storedAds() (offers []Offer) {
 	for _, c := range e.cfg.Disk.Ads() {
 		o := Offer{c, e.cfg.Disk.Place()}
 		if !slices.Contains(e.cfg.Levels, Level0) {
-			o.Obstacle = "a stored ad needs a Level 0 Switch, which this box cannot make"
+			o.Obstacle = needsLevel0
 		} else if o.Obstacle == "" {
 			o.Obstacle = e.undecodable(o.Place)
 		}

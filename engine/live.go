@@ -40,9 +40,12 @@ func (e *Engine) Skip(by clock.Ticks) {
 	e.cues.book.Shift(-by)
 	e.live.passed, e.live.resumed, e.live.sound.Due = e.live.passed-by, e.live.resumed-by, e.live.sound.Due-by
 	if s := e.stay; s != nil {
-		s.from, s.until, s.out, s.in = avail.Shifted(s.from, -by), avail.Shifted(s.until, -by), avail.Shifted(s.out, -by), avail.Shifted(s.in, -by)
+		s.from, s.until = avail.Shifted(s.from, -by), avail.Shifted(s.until, -by)
+		s.out, s.in = avail.Shifted(s.out, -by), avail.Shifted(s.in, -by)
 		s.spot = clock.Span{From: s.spot.From - by, To: s.spot.To - by}
-		s.soundCut = avail.Shifted([2]clock.Ticks{s.soundCut}, -by)[0]
+		if s.soundCut != clock.Never {
+			s.soundCut -= by
+		}
 	}
 }
 

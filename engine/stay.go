@@ -34,7 +34,9 @@ func (e *Engine) leave(u Unit) {
 	if slot == nil {
 		return
 	}
-	cut := u.Due - u.Lasts*clock.Ticks(min((u.Due-e.live.passed).Count(u.Lasts)-1, (u.Due-u.Decode).Count(u.Lasts)+maxAhead))
+	// The pictures that are shown before u, but sent after it, are left along with it.
+	unsent := min((u.Due-e.live.passed).Count(u.Lasts)-1, (u.Due-u.Decode).Count(u.Lasts)+maxAhead)
+	cut := u.Due - u.Lasts*clock.Ticks(unsent)
 	e.stay = &stay{delay: max(cut-u.Decode, 0), until: [2]clock.Ticks{clock.Never, clock.Never}, waited: DiskStage}
 	for r, out := range slot.out {
 		e.stay.moves[r] = out < clock.Never && e.cfg.Disk.Place().Streams[r].PID != demux.NoPID

@@ -34,6 +34,9 @@ type SpotNews struct {
 	Lost func(at clock.Ticks, reason string)
 }
 
+// needsLevel0 is why a box that has only Level 1 cannot use its disk.
+const needsLevel0 = "a stored ad needs a Level 0 Switch, which this box cannot make"
+
 // A slotOnDisk is a time that stored ads are to fill.
 type slotOnDisk struct {
 	out, in [2]clock.Ticks // as in avail.Break
@@ -67,7 +70,7 @@ func (e *Engine) slotBy(instant clock.Ticks) *slotOnDisk {
 		case e.cfg.Disk == nil:
 			b.Pass("no content set opens there, and the box has no stored ad; --ad gives it one")
 		case !slices.Contains(e.cfg.Levels, Level0):
-			b.Pass("a stored ad needs a Level 0 Switch, which this box cannot make")
+			b.Pass(needsLevel0)
 		case b.End()-b.Start() < e.live.period:
 			b.Pass("its break is shorter than a picture")
 		case b.Late != "" && b.End()-instant < avail.MinSpot:

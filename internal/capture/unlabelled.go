@@ -46,7 +46,10 @@ func (p *Probe) identifyStrangers(pmts []ts.PMT) {
 		if c := codec.Sniff(s.payload); c != nil {
 			p.Unlabelled[s.PID] = c.ID
 		} else if s.id >= ts.AudioStream && s.id < ts.VideoStream+16 {
-			kind := map[bool]codec.Kind{true: codec.Audio}[s.id < ts.VideoStream]
+			kind := codec.Video
+			if s.id < ts.VideoStream {
+				kind = codec.Audio
+			}
 			p.Warnings = append(p.Warnings, fmt.Sprintf("the %v on PID %v has stream_type %#02x, which cannot be decoded", kind, s.PID, uint8(s.Type)))
 		}
 	}
