@@ -115,7 +115,7 @@ func (e *Engine) expectCue() {
 	}
 }
 
-// closeCues settles what is still waiting, because of an event.
+// closeCues settles what is still waiting. Event says why: "the source ended".
 func (e *Engine) closeCues(event string) {
 	e.cues.heartbeat.Stop()
 	for _, c := range e.cues.untimed {

@@ -119,7 +119,7 @@ type Engine struct {
 
 	stay     *stay       // on the disk
 	nextSlot *slotOnDisk // a content set for which a stored ad has been chosen
-	breaks   int         // how many cues have offered stored ads
+	breaks   int         // the number of the last break that stored ads were considered for
 }
 
 // New returns an Engine that is not yet on a channel.

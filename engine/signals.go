@@ -29,7 +29,7 @@ type contentSet struct {
 	announced bool // by criteria or a booking
 	offers    []Offer
 	context   avail.Context
-	// opens and closes are the points at its two ends, without their switch times.
+	// opens and closes are the points at its two ends, as last heard.
 	opens, closes Point
 	heard         clock.Ticks
 	timer         *clock.Timer // for the switch point or, until that is known, for missing it

@@ -12,6 +12,7 @@ import (
 
 // A Disk holds stored ads (SCTE 138, 8.12.1) or fetches them (8.12.3), in the Primary Channel's format.
 type Disk interface {
+	// Ads returns what it can offer just now.
 	Ads() []decision.Candidate
 	// Place names the disk, and the streams that come from it.
 	Place() Place

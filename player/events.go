@@ -62,10 +62,11 @@ func (e Presented) HasSamples() bool { return e.frame.av != nil }
 // be called only while the event is being emitted.
 func (e Presented) MD5() [16]byte { return e.frame.av.MD5() }
 
-// Black reports whether the picture is black, with the same limit as MD5.
+// Black reports whether the picture is black. It may be called only while the
+// event is being emitted.
 func (e Presented) Black() bool { return !e.frame.decoded || e.frame.measure().black }
 
-// Aspect returns the picture's displayed width over its height, with the same limit.
+// Aspect returns the picture's displayed width over its height.
 func (e Presented) Aspect() float64 { return e.frame.aspect }
 
 // A Field is one half of an interlaced picture.
@@ -78,7 +79,7 @@ const (
 	BottomField
 )
 
-// Fields returns the picture's first field and its last, with the same limit.
+// Fields returns the picture's first field and its last.
 func (e Presented) Fields() (first, last Field) {
 	if first = e.frame.first; first == NoField || e.frame.fields%2 == 1 {
 		return first, first
@@ -163,10 +164,10 @@ func (e Played) Silent() bool {
 	return e.frame.measure().sound.Peak < audible
 }
 
-// An Edge is how a frame of sound ends. The zero value is silence.
+// An Edge is how a frame of sound begins and ends. The zero value is silence.
 type Edge struct{ sound libav.Sound }
 
-// Edge returns the frame's, with the same limit as Silent.
+// Edge returns the frame's. It may be called only while the event is being emitted.
 func (e Played) Edge() Edge { return Edge{e.frame.measure().sound} }
 
 // Clicks reports whether there is a step from the end of one frame to the start

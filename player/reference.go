@@ -10,7 +10,8 @@ type Reference struct{ frame *libav.Frame }
 func (e Presented) Keep() Reference { return Reference{e.frame.av.Copy()} }
 
 // SquaredError returns the mean squared difference in luma from a Reference, where
-// 1 is full scale, unless they cannot be compared. It has the same limit as MD5.
+// 1 is full scale, unless they cannot be compared. It may be called only while the
+// event is being emitted.
 func (e Presented) SquaredError(from Reference) (mse float64, ok bool) {
 	if e.frame.av == nil || from.frame == nil {
 		return 0, false

@@ -44,6 +44,7 @@ type Sink interface {
 }
 
 // A Sifter is a Multiplex that can skip what the demultiplexer would drop, for next to nothing.
+// It is asked to only if the Sink has a method Wants() *PIDSet, as a demux.Demux has.
 type Sifter interface {
 	// Sift passes over any number of the next packets that are not wanted and
 	// arrive before an instant, but never the last.

@@ -120,7 +120,7 @@ func (s *stream) locate(near, forEvidence, forIntra clock.Ticks) (*cut, bool) {
 	return best, rank(best) > 0
 }
 
-// cutTracks gives the point its tracks, the video first, each stream cut by a function.
+// cutTracks adds the tracks of one kind to the point, each stream cut by a function.
 func (p *point) cutTracks(kind codec.Kind, locate func(*service, *stream) (*cut, bool)) {
 	var tracks []track
 	seen := map[*stream]bool{}
@@ -201,6 +201,7 @@ func (p *point) cutAtGap() {
 		return
 	}
 	// With no sign in the sound, its Gap may be on either side of the nearest frame.
+	// If no side has one, the last turn goes back to the nearest.
 	video := p.tracks
 	for _, side := range []clock.Ticks{0, -1, 1, 0} {
 		p.tracks = slices.Clone(video)

@@ -28,7 +28,8 @@ func (p *page) table(rows [][]string) {
 	p.WriteString("\n")
 }
 
-// cite gives a long run of clauses by its two ends.
+// cite gives a long run of clauses by its two ends. MPEG audio's 9.4.2 follows
+// the other audio codecs' run, and is no part of it.
 func cite(r rule.Result) string {
 	if clauses := strings.Split(strings.TrimSuffix(r.Clause, ", 9.4.2"), ", "); len(clauses) > 3 {
 		return fmt.Sprintf("%s, %s to %s", r.Standard, clauses[0], clauses[len(clauses)-1])
