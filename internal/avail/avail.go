@@ -219,7 +219,7 @@ func Shifted(times [2]clock.Ticks, by clock.Ticks) [2]clock.Ticks {
 }
 
 // Close settles every cue that is still waiting for its time, with what has
-// intervened: "the source ended".
+// intervened: "the source ended". The Book is then empty, and fit for another program.
 func (k *Book) Close(event string, now clock.Ticks) {
 	for _, b := range k.breaks {
 		if b.state == taken {
@@ -228,5 +228,6 @@ func (k *Book) Close(event string, now clock.Ticks) {
 		b.Pass(fmt.Sprintf("%s %v before its time", event, max(b.Start()-now, 0)))
 		b.dropCloser(event + " before its time")
 	}
-	k.breaks = nil
+	k.breaks, k.orphan = nil, nil
+	clear(k.scheduled)
 }

@@ -131,3 +131,23 @@ func FuzzHear(f *testing.F) {
 		}
 	})
 }
+
+func TestAClosedBookKeepsNothingOfItsProgram(t *testing.T) {
+	insert := func(out bool, seconds clock.PTS) *cue.Section {
+		return cue.New(&cue.SpliceInsert{SpliceEventID: 1, OutOfNetworkIndicator: out, ProgramSpliceFlag: true, SpliceTime: cue.At(seconds * 90000)})
+	}
+	for name, earlier := range map[string]*cue.Section{
+		"a return with no out cue": insert(false, 8),
+		"a scheduled duration": cue.New(&cue.SpliceSchedule{Events: []cue.ScheduledEvent{
+			{SpliceEventID: 1, OutOfNetworkIndicator: true, DurationFlag: true, BreakDuration: cue.BreakDuration{Duration: 90000}},
+		}}),
+	} {
+		r := newReceiver()
+		r.hear(earlier)
+		r.Close("the viewer changed channel", r.now)
+		r.hear(insert(true, 5))
+		if end := r.Find((*avail.Break).Pending).End(); end != clock.Never {
+			t.Errorf("%s on the last channel ends this one's break at %v", name, end)
+		}
+	}
+}
