@@ -102,7 +102,7 @@ func (p *Player) feed(u *unit) {
 		}
 		u.Data, u.RandomAccess, u.Closed = seen.Data, seen.RandomAccess, seen.Closed
 		if seen.Stamped && !u.stamped {
-			u.epoch, u.skipped = p.latest[u.register].epoch, p.latest[u.register].skipped
+			p.keepInStep(u)
 		}
 		u.stamped, u.pts, u.dts, u.due = seen.Stamped, seen.PTS, seen.DTS, seen.Due
 	}
@@ -118,10 +118,15 @@ func (p *Player) Insert(f Fed) {
 		stamp: stamp{stamped: f.Stamped, pts: f.PTS, dts: f.DTS}, due: f.Due, inserted: f.Stored,
 	}
 	u.RandomAccess = f.RandomAccess
-	if live := p.latest[f.Register]; live != nil {
+	p.keepInStep(u)
+	p.admit(u)
+}
+
+// keepInStep gives a unit that the timeline has not placed the time base of the last that it has.
+func (p *Player) keepInStep(u *unit) {
+	if live := p.latest[u.register]; live != nil {
 		u.epoch, u.skipped = live.epoch, live.skipped
 	}
-	p.admit(u)
 }
 
 // admit puts a unit into its decoder's buffer. A decoder finishes with one
