@@ -10,7 +10,7 @@ import (
 // A Cause is what became of a candidate.
 type Cause uint8
 
-// The causes, in the order in which they are looked for.
+// The causes, in the order in which they are looked for. Outranked is always the last.
 const (
 	Chosen Cause = iota
 	OptedOut
@@ -30,12 +30,9 @@ const (
 	LowerPriority
 	Rotated
 	Outranked
-
-	// Causes is how many there are.
-	Causes
 )
 
-var causeNames = [Causes]string{
+var causeNames = [...]string{
 	"chosen", "opt_out", "unreachable", "no_criteria", "invalid", "paused", "flight", "rule", "unknown",
 	"control", "sequence", "cap", "spacing", "clash", "pacing", "priority", "rotation", "order",
 }

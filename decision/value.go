@@ -20,10 +20,10 @@ const (
 	Dates
 )
 
-// KindNames gives each Kind its name in files.
-var KindNames = []string{Open: "any", Numbers: "number", Texts: "text", Flags: "flag", Lists: "list", Dates: "date"}
+// kindNames gives each Kind its name in files.
+var kindNames = []string{Open: "any", Numbers: "number", Texts: "text", Flags: "flag", Lists: "list", Dates: "date"}
 
-func (k Kind) String() string { return KindNames[k] }
+func (k Kind) String() string { return kindNames[k] }
 
 // A Value is one attribute of a household. The zero Value is unknown.
 type Value struct {

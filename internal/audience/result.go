@@ -126,7 +126,7 @@ func (sc *schedule) result(t *tally, warnings []string) *Result {
 }
 
 // outcomes says what each cause means for an ad.
-var outcomes = [decision.Causes]string{
+var outcomes = [causeCount]string{
 	decision.Chosen: "chosen", decision.OptedOut: "opted out", decision.Unreachable: "out of the box's reach", decision.NoCriteria: "no criteria",
 	decision.Invalid: "unusable criteria", decision.Paused: "paused", decision.OutOfFlight: "out of flight", decision.RuleFalse: "rule false",
 	decision.RuleUnknown: "rule unknown", decision.InControl: "control group", decision.OutOfSequence: "out of sequence", decision.Capped: "capped",

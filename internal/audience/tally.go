@@ -5,6 +5,9 @@ import "github.com/stb-sim/stb-sim/decision"
 // frequencies is how many counts of impressions are told apart; the last stands for that many or more.
 const frequencies = 10
 
+// causeCount is how many values a decision.Cause has.
+const causeCount = decision.Outranked + 1
+
 // A tally is all whole numbers, so it comes out the same in any order of adding.
 type tally struct {
 	households, optedOut int64
@@ -20,7 +23,7 @@ type adTally struct {
 	impressions, reach int64
 	offered, defaults  int64 // avails, and those of them that showed the default
 	frequency          [frequencies]int64
-	outcomes           [decision.Causes]int64
+	outcomes           [causeCount]int64
 }
 
 func newTally(ads int) tally {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/stb-sim/stb-sim/clock"
@@ -39,6 +40,16 @@ func checkAttributeName(n yamlfile.Node) error {
 		return n.Pos.Errorf("a rule could not name the attribute %s; use letters, digits and _", typed.Quote(n.Key))
 	}
 	return nil
+}
+
+func parseKind(text string) (decision.Kind, error) {
+	kinds := []decision.Kind{decision.Open, decision.Numbers, decision.Texts, decision.Flags, decision.Lists, decision.Dates}
+	names := each(kinds, decision.Kind.String)
+	name, err := typed.OneOf(text, names...)
+	if err != nil {
+		return decision.Open, err
+	}
+	return kinds[slices.Index(names, name)], nil
 }
 
 // ParseTime reads a time from power-on.

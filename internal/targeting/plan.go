@@ -112,10 +112,7 @@ func ReadCampaigns(root yamlfile.Node) (*Plan, error) {
 
 func (p *Plan) declare(n yamlfile.Node) error {
 	var kind decision.Kind
-	err := yamlfile.Into(&kind, func(text string) (decision.Kind, error) {
-		name, err := typed.OneOf(text, decision.KindNames...)
-		return decision.Kind(max(slices.Index(decision.KindNames, name), 0)), err
-	})(n)
+	err := yamlfile.Into(&kind, parseKind)(n)
 	switch {
 	case err != nil:
 		return err
