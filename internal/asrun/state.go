@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// StateVersion is the newest format of state files.
-	StateVersion = 1
+	// stateVersion is the newest format of state files.
+	stateVersion = 1
 	maxStateSize = 64 << 20
 )
 
@@ -65,8 +65,8 @@ func ParseState(name string, data []byte) (State, error) {
 		return refuse(syntax.Offset, err)
 	}
 	switch {
-	case head.Version > StateVersion:
-		return nil, fmt.Errorf("%s: this file is for a later stb-sim; this one reads up to version %d", name, StateVersion)
+	case head.Version > stateVersion:
+		return nil, fmt.Errorf("%s: this file is for a later stb-sim; this one reads up to version %d", name, stateVersion)
 	case head.Version < 1:
 		return refuse(0, "it has no version")
 	}
@@ -94,7 +94,7 @@ func ParseState(name string, data []byte) (State, error) {
 func (s State) Write(w io.Writer) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
-	return encoder.Encode(stateFile{StateVersion, s})
+	return encoder.Encode(stateFile{stateVersion, s})
 }
 
 // With returns a copy of s with the impressions that a box added to one State, to make another.

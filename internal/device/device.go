@@ -66,8 +66,8 @@ type Concealment int
 var concealments = []string{"conceal", "freeze", "black"}
 
 const (
-	// Version is the newest format of profile files.
-	Version = 1
+	// version is the newest format of profile files.
+	version = 1
 
 	maxDelay = 60 * clock.Second
 )
@@ -91,7 +91,7 @@ func Read(root yamlfile.Node) (Profile, error) {
 	for name, read := range p.Settings() {
 		fields[strings.TrimPrefix(name, "device.")] = read
 	}
-	if err := root.CheckVersion(Version); err != nil {
+	if err := root.CheckVersion(version); err != nil {
 		return p, err
 	}
 	err := root.Read(fields)

@@ -22,8 +22,8 @@ const (
 	maxOpening      = 10 * clock.Second
 )
 
-// ErrEmpty means that there was neither picture nor sound to record.
-var ErrEmpty = errors.New("nothing was seen or heard")
+// errEmpty means that there was neither picture nor sound to record.
+var errEmpty = errors.New("nothing was seen or heard")
 
 // An item is a picture or some sound. With no frame it is black, or silent.
 type item struct {
@@ -148,7 +148,7 @@ func (r *Recording) Finish() error {
 		r.begin()
 	}
 	if r.err != nil || r.movie == nil {
-		return cmp.Or(r.err, ErrEmpty)
+		return cmp.Or(r.err, errEmpty)
 	}
 	end := r.end - r.origin
 	r.settle(end - hindsight)

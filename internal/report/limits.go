@@ -59,15 +59,15 @@ func (v Verdict) WorseThan(o Verdict) bool { return slices.Index(ranks, v) > sli
 // Failed reports whether the viewer could tell, or did not get the ad.
 func (v Verdict) Failed() bool { return v.WorseThan(Masked) }
 
-// Any reports whether a threshold is set.
-func (l Limits) Any() bool { return l.MaxLatency != nil || l.MinMargin != nil }
+// hasThreshold reports whether a threshold is set.
+func (l Limits) hasThreshold() bool { return l.MaxLatency != nil || l.MinMargin != nil }
 
 // Passed says how some figures pass the thresholds. A switch that was missed passes both, and so does a run with none.
 func (l Limits) Passed(f Figures) (breaches []string) {
-	if f.Verdict == Missed && l.Any() {
+	if f.Verdict == Missed && l.hasThreshold() {
 		breaches = append(breaches, "a switch was missed, so it meets no threshold")
 	}
-	if f.Verdict == NoSwitch && l.Any() {
+	if f.Verdict == NoSwitch && l.hasThreshold() {
 		breaches = append(breaches, "the box made no switch, so it meets no threshold")
 	}
 	if l.MaxLatency != nil && f.Latency != nil && *f.Latency > l.MaxLatency.Milliseconds() {
@@ -115,11 +115,11 @@ func LoadBaseline(path, command string) (*Baseline, error) {
 		return nil, fmt.Errorf("--baseline: %w", err)
 	}
 	defer f.Close()
-	return ReadBaseline(path, f, command)
+	return readBaseline(path, f, command)
 }
 
-// ReadBaseline is LoadBaseline for an open file, which a shell may have saved as UTF-16.
-func ReadBaseline(name string, r io.Reader, command string) (*Baseline, error) {
+// readBaseline is LoadBaseline for an open file, which a shell may have saved as UTF-16.
+func readBaseline(name string, r io.Reader, command string) (*Baseline, error) {
 	b := new(Baseline)
 	err := json.NewDecoder(transform.NewReader(io.LimitReader(r, maxBaseline), unicode.BOMOverride(transform.Nop))).Decode(b)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
@@ -167,7 +167,7 @@ func (r *Result) Hold(l Limits, baseline *Baseline) {
 	switch {
 	case baseline != nil && len(baseline.Switches) != len(r.Switches):
 		r.mismatch = fmt.Sprintf("The run has %s, and the baseline %d.", Plural(len(r.Switches), "switch"), len(baseline.Switches))
-	case l.Any() && len(r.Switches) == 0:
+	case l.hasThreshold() && len(r.Switches) == 0:
 		r.mismatch = "The box made no switch, so it meets no threshold."
 	default:
 		return

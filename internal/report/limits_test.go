@@ -9,7 +9,7 @@ func FuzzBaseline(f *testing.F) {
 	f.Add(`{"schema": 1, "switches": [{"ad": null, "verdict": "masked", "latency_ms": 2, "margin_ms": null}]}`)
 	f.Add("\xFF\xFE{\x00}\x00")
 	f.Fuzz(func(t *testing.T, text string) {
-		b, err := ReadBaseline("old.json", strings.NewReader(text), "run")
+		b, err := readBaseline("old.json", strings.NewReader(text), "run")
 		if err != nil && !strings.HasPrefix(err.Error(), "old.json") {
 			t.Fatalf("the error does not name the file: %v", err)
 		}

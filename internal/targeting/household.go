@@ -54,7 +54,7 @@ func IDs(profiles []*Profile) []string {
 // ReadHouseholds reads a household file: one household's keys, or a list of
 // them under "households".
 func ReadHouseholds(root yamlfile.Node) (profiles []*Profile, err error) {
-	if err := root.CheckVersion(Version); err != nil {
+	if err := root.CheckVersion(version); err != nil {
 		return nil, err
 	}
 	if !root.Has("households") {

@@ -15,8 +15,8 @@ import (
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
-// Version is the newest format of household and campaign files.
-const Version = 1
+// version is the newest format of household and campaign files.
+const version = 1
 
 // Limits of one Plan.
 const (
@@ -101,7 +101,7 @@ func (p *Plan) Fields(fields yamlfile.Fields) yamlfile.Fields {
 
 // ReadCampaigns reads the file that --campaigns names.
 func ReadCampaigns(root yamlfile.Node) (*Plan, error) {
-	if err := root.CheckVersion(Version); err != nil {
+	if err := root.CheckVersion(version); err != nil {
 		return nil, err
 	}
 	p := new(Plan)
