@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
@@ -44,17 +43,6 @@ func (h harm) describe() (parts []string) {
 	sound(h.silence, "lost")
 	sound(h.foreignSound, "from the wrong stream")
 	return parts
-}
-
-// Plural counts a noun.
-func Plural(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	if strings.HasSuffix(noun, "ch") {
-		noun += "e"
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 // charge adds harm to the run's total, and to the switch that answers for its time.

@@ -1,21 +1,10 @@
 package report
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
-	"os"
-	"slices"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/stb-sim/stb-sim/clock"
 )
-
-// maxBaseline bounds an earlier result's file.
-const maxBaseline = 1 << 30
 
 // Limits are what a result is held to, beyond its verdicts. A nil one is not checked.
 type Limits struct {
@@ -51,14 +40,6 @@ func (r *Result) Worst() Figures {
 	return worst
 }
 
-var ranks = []Verdict{NoSwitch, Seamless, Masked, Artifact, Missed}
-
-// WorseThan orders verdicts.
-func (v Verdict) WorseThan(o Verdict) bool { return slices.Index(ranks, v) > slices.Index(ranks, o) }
-
-// Failed reports whether the viewer could tell, or did not get the ad.
-func (v Verdict) Failed() bool { return v.WorseThan(Masked) }
-
 // hasThreshold reports whether a threshold is set.
 func (l Limits) hasThreshold() bool { return l.MaxLatency != nil || l.MinMargin != nil }
 
@@ -92,60 +73,6 @@ func (l Limits) Regressed(f, was Figures) (breaches []string) {
 		breaches = append(breaches, fmt.Sprintf("the margin is %g ms, and was %g ms in the baseline", *f.Margin, *was.Margin))
 	}
 	return breaches
-}
-
-// A Baseline is as much of an earlier run's or sweep's JSON as is compared.
-type Baseline struct {
-	Schema   int `json:"schema"`
-	Switches []struct {
-		Ad *string `json:"ad"`
-		Figures
-	} `json:"switches"`
-	Runs []struct {
-		Settings map[string]string `json:"settings"`
-		Seed     uint64            `json:"seed"`
-		Figures
-	} `json:"runs"`
-}
-
-// LoadBaseline reads what a command, "run" or "sweep", printed with --json.
-func LoadBaseline(path, command string) (*Baseline, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, fmt.Errorf("--baseline: %w", err)
-	}
-	defer f.Close()
-	return readBaseline(path, f, command)
-}
-
-// readBaseline is LoadBaseline for an open file, which a shell may have saved as UTF-16.
-func readBaseline(name string, r io.Reader, command string) (*Baseline, error) {
-	b := new(Baseline)
-	err := json.NewDecoder(transform.NewReader(io.LimitReader(r, maxBaseline), unicode.BOMOverride(transform.Nop))).Decode(b)
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		err = fmt.Errorf("byte %d: %w", syntax.Offset, err)
-	}
-	var verdicts []Verdict
-	for _, s := range b.Switches {
-		verdicts = append(verdicts, s.Verdict)
-	}
-	for _, run := range b.Runs {
-		verdicts = append(verdicts, run.Verdict)
-	}
-	switch {
-	case err != nil:
-	case b.Schema > Schema:
-		return nil, fmt.Errorf("%s: this file is from a later stb-sim; this one reads up to schema %d", name, Schema)
-	case b.Schema < 1 || command == "run" && b.Switches == nil:
-		err = errors.New(`it lacks "schema" or "switches"`)
-	case command == "sweep" && b.Runs == nil:
-		err = errors.New(`it lacks "runs"`)
-	case slices.ContainsFunc(verdicts, func(v Verdict) bool { return !slices.Contains(ranks, v) }):
-		err = errors.New("one of its verdicts is missing or unknown")
-	default:
-		return b, nil
-	}
-	return nil, fmt.Errorf(`%s is not what "stb-sim %s --json" prints: %w`, name, command, err)
 }
 
 // Hold fills in the result's Breaches. Its switches are compared in order with any baseline's.

@@ -5,6 +5,7 @@ package report
 import (
 	"encoding/json"
 	"io"
+	"slices"
 
 	"github.com/stb-sim/stb-sim/engine"
 	"github.com/stb-sim/stb-sim/internal/live"
@@ -25,6 +26,14 @@ const (
 	Artifact Verdict = "artifact" // the viewer could see or hear it
 	Missed   Verdict = "missed"   // wanted, and not made
 )
+
+var ranks = []Verdict{NoSwitch, Seamless, Masked, Artifact, Missed}
+
+// WorseThan orders verdicts.
+func (v Verdict) WorseThan(o Verdict) bool { return slices.Index(ranks, v) > slices.Index(ranks, o) }
+
+// Failed reports whether the viewer could tell, or did not get the ad.
+func (v Verdict) Failed() bool { return v.WorseThan(Masked) }
 
 // A Result is one run. Durations are milliseconds of emulated time.
 type Result struct {

@@ -109,28 +109,12 @@ func sum(parts []Part) string {
 	return cmp.Or(strings.Join(terms, " + "), "0.0")
 }
 
-// Row writes cells that may hold text from a stream.
-func Row(t io.Writer, cells ...string) {
-	for i, cell := range cells {
-		cells[i] = typed.Printable(cell)
-	}
-	_, _ = io.WriteString(t, strings.Join(cells, "\t")+"\n")
-}
-
 // Destination returns the ad's name, or says that the switch is a return.
 func (s Switch) Destination() string {
 	if s.Ad == nil {
 		return "(return)"
 	}
 	return *s.Ad
-}
-
-// Milliseconds writes a figure that may be absent.
-func Milliseconds(ms *float64) string {
-	if ms == nil {
-		return "-"
-	}
-	return fmt.Sprintf("%.1f ms", *ms)
 }
 
 func (p Place) String() string {
