@@ -1,8 +1,3 @@
-// Package audience puts every household of a roll through a source's breaks.
-//
-// The real box goes through the source once, decoding nothing, to learn what it
-// would be asked and when. Each household's Decision Engine is then asked the
-// same. docs/audience.md says what that leaves out.
 package audience
 
 import (
