@@ -58,6 +58,15 @@ func isOpenAs(info fs.FileInfo, f *os.File) bool {
 // Sync writes out what is buffered, and reports any failure so far.
 func (f *File) Sync() error { return f.describe(f.Flush()) }
 
+// Seek implements [io.Seeker]. It fails on a pipe.
+func (f *File) Seek(offset int64, whence int) (int64, error) {
+	if err := f.Sync(); err != nil {
+		return 0, err
+	}
+	at, err := f.file.Seek(offset, whence)
+	return at, f.describe(err)
+}
+
 // Open returns a reader of what has been written, which stays valid whatever
 // becomes of the file's name.
 func (f *File) Open() (*os.File, error) {
