@@ -121,7 +121,7 @@ func overlapTable(ads []audience.Ad) *table {
 func explain(e *audience.Explanation) block {
 	t := newTable("decision-list", "Air time", "Choice", "Why", ">Viewed", "Impression")
 	for _, d := range e.Decisions {
-		when := cell{Text: d.AirTime.Format()[:len("2006-01-02 15:04:05")], Class: "word", Below: []string{availName(d.Avail)}}
+		when := cell{Text: d.AirTime.Format()[:len("2006-01-02 15:04:05")], Class: "word", Below: []string{d.Label()}}
 		t.add(when, plain(d.Ad), trace(d.Decision), number(audience.Percent(d.Viewed)),
 			impression(d.Impression, either(d.Presented == d.Ad, "", d.Presented+" was presented")))
 	}

@@ -48,7 +48,7 @@ func (r *Recorder) Write(w io.Writer, source string, result *report.Result) erro
 	}
 	decisions := newTable("decision-list", ">Time", "Avail", "Choice", "Why")
 	for _, each := range result.Decisions {
-		decisions.add(number(seconds(each.Time)), word(availName(each.Avail)), plain(each.Ad), trace(each))
+		decisions.add(number(seconds(each.Time)), word(each.Label()), plain(each.Ad), trace(each))
 	}
 	d.addTable("decisions", "Decisions", "", decisions)
 	d.addTable("as-run", "As run", "", asRunTable(result.AsRun))
@@ -129,10 +129,6 @@ func switchTable(switches []report.Switch, clips map[int]*clip) *table {
 	return t
 }
 
-func availName(a report.Avail) string {
-	return fmt.Sprintf("Break %d, set %d", a.Break, a.Set) + either(a.Spot > 1, fmt.Sprint(", spot ", a.Spot), "")
-}
-
 // trace gives the reason for a choice, and what became of the other candidates.
 func trace(d report.Decision) cell {
 	const most = 10
@@ -158,18 +154,11 @@ func asRunTable(airings []report.Airing) *table {
 	return t
 }
 
-// cueTable folds cues that are alike into one row.
 func cueTable(cues []report.Cue) *table {
-	t, alike := newTable("cue-list", "Cue", ">Time", ">Notice", "Action", "Message", ">Times heard"), map[[2]string]int{}
-	for _, c := range cues {
-		alike[[2]string{c.Summary, c.Reason}]++
-	}
-	for _, c := range cues {
-		if kind := [2]string{c.Summary, c.Reason}; alike[kind] > 0 {
-			t.add(word(count(c.Number)), number(seconds(c.Time)), number(report.Milliseconds(c.Notice)), word(string(c.Action)),
-				cell{Text: c.Summary, Below: []string{c.Reason}}, number(count(alike[kind])))
-			delete(alike, kind)
-		}
+	t := newTable("cue-list", "Cue", ">Time", ">Notice", "Action", "Message", ">Times heard")
+	for _, c := range report.FoldCues(cues) {
+		t.add(word(count(c.Number)), number(seconds(c.Time)), number(report.Milliseconds(c.Notice)), word(string(c.Action)),
+			cell{Text: c.Summary, Below: []string{c.Reason}}, number(count(c.Heard)))
 	}
 	return t
 }

@@ -40,7 +40,7 @@ func Sweep(w io.Writer, source string, r *sweep.Result, paths []string) error {
 	}
 	g := newGrid(r, short)
 	d.add("map", "Pass/fail map", g.passFail())
-	if r.Trials > 1 && len(r.Axes) > 0 {
+	if g.sampled() {
 		d.add("rates", "Failure rate", g.rates())
 	}
 	if s.Latency != nil {

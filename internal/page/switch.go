@@ -13,25 +13,18 @@ func switchID(number int) string { return fmt.Sprint("switch-", number) }
 
 // addSwitch adds the section that shows one switch in full.
 func (d *document) addSwitch(number int, s report.Switch, c *clip) {
-	id, clicks, psnr := switchID(number), "-", "-"
+	id, clicks := switchID(number), "-"
 	if s.Clicks != nil {
 		clicks = count(*s.Clicks)
-	}
-	if s.PSNR != nil {
-		psnr = fmt.Sprintf("%.1f dB", *s.PSNR)
-	}
-	lipSync := report.Milliseconds(s.LipSync)
-	if s.LipSync != nil && s.LipSyncGrade != report.Undetectable {
-		lipSync += ", " + string(s.LipSyncGrade)
 	}
 	blocks := []block{{
 		Note: fmt.Sprintf("Level %d, at %s, from %v to %v. %s", s.Level, seconds(s.Signal), s.From, s.To, s.Reason),
 		Figures: []figure{
 			{"Latency", report.Milliseconds(s.Latency)}, {"Margin", report.Milliseconds(s.Margin)},
 			{"First picture", report.Milliseconds(s.FirstPicture)}, {"First sound", report.Milliseconds(s.FirstSound)},
-			{"Lip-sync", lipSync}, {"Clicks", clicks},
+			{"Lip-sync", s.LipSyncText()}, {"Clicks", clicks},
 			{"Black", millis(s.Black)}, {"Frozen", millis(s.Frozen)}, {"Silent", millis(s.Silent)},
-			{"Lost, damaged", count(s.Lost) + ", " + count(s.Damaged)}, {"Wrong pictures", count(s.Wrong)}, {"PSNR of damage", psnr},
+			{"Lost, damaged", count(s.Lost) + ", " + count(s.Damaged)}, {"Wrong pictures", count(s.Wrong)}, {"PSNR of damage", s.PSNRText()},
 		},
 	}}
 	if s.Latency != nil {

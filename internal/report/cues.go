@@ -61,6 +61,26 @@ func (l cueLog) result() []Cue {
 	return cues
 }
 
+// A CueRow is the first of the cues that have one summary and one reason.
+type CueRow struct {
+	Cue
+	Heard int // how many there were
+}
+
+// FoldCues returns a row for each kind of cue, in the order in which they were first heard.
+func FoldCues(cues []Cue) (rows []CueRow) {
+	rowOf := map[[2]string]int{}
+	for _, c := range cues {
+		kind := [2]string{c.Summary, c.Reason}
+		if _, known := rowOf[kind]; !known {
+			rowOf[kind] = len(rows)
+			rows = append(rows, CueRow{Cue: c})
+		}
+		rows[rowOf[kind]].Heard++
+	}
+	return rows
+}
+
 // writeCues folds cues that are alike into one row, and leaves out the rows if
 // all the cues were set aside for one reason.
 func (r *Result) writeCues(b *strings.Builder) {
@@ -71,14 +91,7 @@ func (r *Result) writeCues(b *strings.Builder) {
 		fmt.Fprintf(b, "No action on %s: %s.\n\n", Plural(len(r.Cues), "cue"), typed.Printable(first.Reason))
 		return
 	}
-	var rows []Cue
-	alike := map[[2]string]int{}
-	for _, c := range r.Cues {
-		key := [2]string{c.Summary, c.Reason}
-		if alike[key]++; alike[key] == 1 {
-			rows = append(rows, c)
-		}
-	}
+	rows := FoldCues(r.Cues)
 	var table strings.Builder
 	t := tabwriter.NewWriter(&table, 0, 0, 2, ' ', 0)
 	Row(t, "CUE", "TIME", "NOTICE", "ACTION", "MESSAGE")
@@ -90,8 +103,8 @@ func (r *Result) writeCues(b *strings.Builder) {
 	b.WriteString(lines[0])
 	for i, c := range rows {
 		more := ""
-		if n := alike[[2]string{c.Summary, c.Reason}]; n > 1 {
-			more = fmt.Sprintf(" (and %d more like it)", n-1)
+		if c.Heard > 1 {
+			more = fmt.Sprintf(" (and %d more like it)", c.Heard-1)
 		}
 		fmt.Fprintf(b, "%s     %s%s\n", lines[i+1], typed.Printable(c.Reason), more)
 	}

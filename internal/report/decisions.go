@@ -26,7 +26,8 @@ func newAvail(a decision.Avail, spot int) Avail {
 	return Avail{a.Time, a.Channel, a.Break, a.Set, spot + 1}
 }
 
-func (a Avail) label() string {
+// Label names the avail for people: "Break 1, set 2".
+func (a Avail) Label() string {
 	if a.Spot > 1 {
 		return fmt.Sprintf("Break %d, set %d, spot %d", a.Break, a.Set, a.Spot)
 	}
@@ -50,7 +51,7 @@ func NewDecision(at clock.Ticks, e engine.Decided) Decision {
 
 // WriteTrace writes the choice, and what became of each other candidate.
 func (d Decision) WriteTrace(b *strings.Builder) {
-	fmt.Fprintf(b, "%s  %s\n", d.label(), typed.Printable(d.Ad+": "+d.Reason))
+	fmt.Fprintf(b, "%s  %s\n", d.Label(), typed.Printable(d.Ad+": "+d.Reason))
 	t := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
 	for _, step := range d.Trace {
 		if step.Cause != decision.Chosen {

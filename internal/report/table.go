@@ -70,18 +70,12 @@ func (r *Result) writeViewing(b *strings.Builder) {
 	t := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
 	Row(t, "#", "FIRST PICTURE", "FIRST SOUND", "BLACK", "FROZEN", "SILENT", "LIP-SYNC", "CLICKS", "PSNR")
 	for i, s := range r.Switches {
-		lipSync, clicks, psnr := Milliseconds(s.LipSync), "-", "-"
-		if s.LipSync != nil && s.LipSyncGrade != Undetectable {
-			lipSync += ", " + string(s.LipSyncGrade)
-		}
+		clicks := "-"
 		if s.Clicks != nil {
 			clicks = fmt.Sprint(*s.Clicks)
 		}
-		if s.PSNR != nil {
-			psnr = fmt.Sprintf("%.1f dB", *s.PSNR)
-		}
 		Row(t, fmt.Sprint(i+1), Milliseconds(s.FirstPicture), Milliseconds(s.FirstSound),
-			Milliseconds(&s.Black), Milliseconds(&s.Frozen), Milliseconds(&s.Silent), lipSync, clicks, psnr)
+			Milliseconds(&s.Black), Milliseconds(&s.Frozen), Milliseconds(&s.Silent), s.LipSyncText(), clicks, s.PSNRText())
 	}
 	_ = t.Flush()
 	b.WriteString("\n")
@@ -115,6 +109,22 @@ func (s Switch) Destination() string {
 		return "(return)"
 	}
 	return *s.Ad
+}
+
+// LipSyncText writes the error, with its grade if a viewer could tell.
+func (s Switch) LipSyncText() string {
+	if s.LipSync != nil && s.LipSyncGrade != Undetectable {
+		return Milliseconds(s.LipSync) + ", " + string(s.LipSyncGrade)
+	}
+	return Milliseconds(s.LipSync)
+}
+
+// PSNRText writes the PSNR, which may be absent.
+func (s Switch) PSNRText() string {
+	if s.PSNR == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%.1f dB", *s.PSNR)
 }
 
 func (p Place) String() string {
