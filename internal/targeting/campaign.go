@@ -124,14 +124,19 @@ func (p *Plan) checkPushed() error {
 	return nil
 }
 
-// Idle warns of each ad that a campaign sent out of band names, and that was never
-// on offer. It is for sources whose ads only their streams can tell.
-func (p *Plan) Idle(offered []string) (warnings []string) {
+// sent returns the campaigns that come from --campaigns, from pacing and in control messages.
+func (p *Plan) sent() []Campaign {
 	all := slices.Clone(p.Pushed)
 	for _, m := range p.Control {
 		all = append(all, m.campaigns...)
 	}
-	for _, c := range all {
+	return all
+}
+
+// Idle warns of each ad that a campaign sent out of band names, and that was never
+// on offer. It is for sources whose ads only their streams can tell.
+func (p *Plan) Idle(offered []string) (warnings []string) {
+	for _, c := range p.sent() {
 		for _, ad := range c.Ads {
 			if len(offered) > 0 && !slices.Contains(offered, ad) {
 				warnings = append(warnings, c.Pos.Errorf("campaign %s names an ad that no avail offered: %w", c.Name, typed.Unknown("ad", ad, offered)).Error())
@@ -143,11 +148,8 @@ func (p *Plan) Idle(offered []string) (warnings []string) {
 
 // checkNames refuses a campaign or a message that names an ad or campaign that there is not.
 func (p *Plan) checkNames(ads []string) error {
-	all, names := slices.Concat(p.Campaigns, p.Pushed), slices.Clone(ads)
-	for _, m := range p.Control {
-		all = append(all, m.campaigns...)
-	}
-	for _, c := range all {
+	names := slices.Clone(ads)
+	for _, c := range slices.Concat(p.Campaigns, p.sent()) {
 		for _, ad := range c.Ads {
 			if !slices.Contains(ads, ad) {
 				return c.Pos.Errorf("campaign %s: %w", c.Name, typed.Unknown("ad", ad, ads))

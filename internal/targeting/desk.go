@@ -17,7 +17,7 @@ type Desk struct {
 
 // Desk returns one for a resolved Plan. Ads are as for Resolve.
 func (p *Plan) Desk(ads []string) *Desk {
-	d := &Desk{plan: *p, ads: slices.DeleteFunc(slices.Clone(ads), func(ad string) bool { return ad == decision.Default })}
+	d := &Desk{plan: *p, ads: addressable(ads)}
 	d.plan.Schema, d.plan.Pushed = p.Schema.Clone(), slices.Clone(p.Pushed)
 	return d
 }

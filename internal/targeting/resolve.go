@@ -54,7 +54,12 @@ func (p *Plan) Resolve(given Given, ads []string) error {
 	if ads == nil {
 		return nil
 	}
-	return p.checkNames(slices.DeleteFunc(slices.Clone(ads), func(ad string) bool { return ad == decision.Default }))
+	return p.checkNames(addressable(ads))
+}
+
+// addressable returns a source's ads without the default. Nil stays nil.
+func addressable(ads []string) []string {
+	return slices.DeleteFunc(slices.Clone(ads), func(ad string) bool { return ad == decision.Default })
 }
 
 // gather makes the Schema. The source's own word settles a kind; what comes
