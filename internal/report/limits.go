@@ -43,8 +43,8 @@ func (r *Result) Worst() Figures {
 // hasThreshold reports whether a threshold is set.
 func (l Limits) hasThreshold() bool { return l.MaxLatency != nil || l.MinMargin != nil }
 
-// Passed says how some figures pass the thresholds. A switch that was missed passes both, and so does a run with none.
-func (l Limits) Passed(f Figures) (breaches []string) {
+// Breached says how some figures fail the thresholds. A switch that was missed meets neither, and nor does a run with none.
+func (l Limits) Breached(f Figures) (breaches []string) {
 	if f.Verdict == Missed && l.hasThreshold() {
 		breaches = append(breaches, "a switch was missed, so it meets no threshold")
 	}
@@ -63,7 +63,7 @@ func (l Limits) Passed(f Figures) (breaches []string) {
 // Regressed says how some figures are worse than they were.
 func (l Limits) Regressed(f, was Figures) (breaches []string) {
 	const rounding = 0.0005
-	if f.Verdict != was.Verdict && (f.Verdict.WorseThan(was.Verdict) && was.Verdict != NoSwitch || f.Verdict == NoSwitch || f.Verdict.Failed() && !was.Verdict.Failed()) {
+	if f.Verdict.regressedFrom(was.Verdict) {
 		breaches = append(breaches, fmt.Sprintf("the verdict is %s, and was %s in the baseline", f.Verdict, was.Verdict))
 	}
 	if f.Latency != nil && was.Latency != nil && *f.Latency-*was.Latency > l.Tolerance.Milliseconds()+rounding {
@@ -75,11 +75,19 @@ func (l Limits) Regressed(f, was Figures) (breaches []string) {
 	return breaches
 }
 
+// regressedFrom is WorseThan, except that to stop switching is a regression, and to begin is one only if it fails.
+func (v Verdict) regressedFrom(was Verdict) bool {
+	if was == NoSwitch {
+		return v.Failed()
+	}
+	return v == NoSwitch || v.WorseThan(was)
+}
+
 // Hold fills in the result's Breaches. Its switches are compared in order with any baseline's.
 func (r *Result) Hold(l Limits, baseline *Baseline) {
 	for i := range r.Switches {
 		s := &r.Switches[i]
-		if s.breaches = l.Passed(s.Figures()); baseline != nil && i < len(baseline.Switches) {
+		if s.breaches = l.Breached(s.Figures()); baseline != nil && i < len(baseline.Switches) {
 			was := baseline.Switches[i]
 			if before := (Switch{Ad: was.Ad}).Destination(); before != s.Destination() {
 				s.breaches = append(s.breaches, fmt.Sprintf("it goes to %s, and went to %s in the baseline", s.Destination(), before))

@@ -46,7 +46,7 @@ type Result struct {
 	Audio     Audio        `json:"audio"`
 	Transport Transport    `json:"transport"`
 	Network   []live.Stats `json:"network,omitempty"` // of a live source
-	// Breaches are the thresholds that were passed, and the regressions from a baseline.
+	// Breaches are the thresholds that were not met, and the regressions from a baseline.
 	Breaches []string `json:"breaches"`
 	Warnings []string `json:"warnings"`
 

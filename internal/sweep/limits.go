@@ -27,7 +27,7 @@ func (r *Result) Hold(l Limits) {
 		}
 	}
 	for _, run := range r.Runs {
-		run.breaches = l.Passed(run.Figures)
+		run.breaches = l.Breached(run.Figures)
 		if was, found := earlier[identity(run.Settings, run.Seed)]; found {
 			run.breaches, matched = append(run.breaches, l.Regressed(run.Figures, was)...), matched+1
 		}
