@@ -126,8 +126,8 @@ type entry struct {
 	slot   int
 	step   int       // its place in the campaign's Ads
 	keys   [2]uint64 // of the campaign and the ad
-	barred Cause     // for every household, and why
-	why    string
+	barred Cause     // for every household, or Chosen
+	why    string    // it is barred
 }
 
 // Prepare looks up the candidates' terms. Those that the Book has been told take
@@ -147,7 +147,8 @@ func (b *Book) Prepare(a Avail, candidates []Candidate) *Lineup {
 func (b *Book) bar(e *entry, now Time) (Cause, string) {
 	terms := e.terms
 	slot, room := b.slot(terms.Name)
-	switch e.slot = slot; {
+	e.slot = slot
+	switch {
 	case e.Obstacle != "":
 		return Unreachable, e.Obstacle
 	case e.Referred && !b.told:

@@ -111,6 +111,7 @@ func (e *Engine) judge(l *Lineup, t Turn) (winner int) {
 		e.shown = e.shown[:0]
 	}
 	e.lastAvail, e.causes, winner = l.avail, e.causes[:0], -1
+	// First find the highest priority that is not ruled out, and whether any that has it has a weight.
 	weighted := false
 	for i := range l.entries {
 		c := &l.entries[i]
@@ -126,6 +127,7 @@ func (e *Engine) judge(l *Lineup, t Turn) (winner int) {
 	if winner < 0 {
 		return winner
 	}
+	// Then play off those that have it, in the order in which they are offered.
 	priority, loser := l.entries[winner].terms.Priority, Outranked
 	if weighted {
 		loser = Rotated
@@ -148,7 +150,7 @@ func (e *Engine) judge(l *Lineup, t Turn) (winner int) {
 func (e *Engine) screen(l *Lineup, t Turn, i int) Cause {
 	c, now := &l.entries[i], l.avail.Time.Add(t.Into)
 	switch {
-	case e.values[0].yes():
+	case e.values[0].yes(): // OptOut
 		return OptedOut
 	case t.obstacle(i) != "":
 		return Unreachable
@@ -180,16 +182,7 @@ func (e *Engine) screen(l *Lineup, t Turn, i int) Cause {
 	return Chosen
 }
 
-// reached returns the first cap that has no room, if any.
-func (r *Record) reached(caps []Cap, now Time) *Cap {
-	for i, c := range caps {
-		if c.Per == 0 && r.Impressions >= c.Impressions || c.Per > 0 && r.since(now, c.Per) >= c.Impressions {
-			return &caps[i]
-		}
-	}
-	return nil
-}
-
+// rival returns the ad of a category that this break has already shown, if any.
 func (e *Engine) rival(category string) *entry {
 	if i := slices.IndexFunc(e.shown, func(o *entry) bool { return o.terms.Category == category }); i >= 0 {
 		return e.shown[i]
@@ -215,12 +208,14 @@ func (e *Engine) beats(l *Lineup, t Turn, later, earlier *entry, weighted bool) 
 	) < 0
 }
 
+// count records the winner's impression in advance.
 func (e *Engine) count(l *Lineup, t Turn, winner int) Decision {
 	d := Decision{Winner: winner, Causes: e.causes}
 	if winner >= 0 {
 		c := &l.entries[winner]
 		d.Receipt = Receipt{e, c.slot, l.avail.Time.Add(t.Into)}
-		if e.record(c.slot).add(d.at); c.terms.Category != "" {
+		e.record(c.slot).add(d.at)
+		if c.terms.Category != "" {
 			e.shown = append(e.shown, c)
 		}
 	}

@@ -4,6 +4,8 @@ import "math"
 
 // Draws are hashes, and never random: the same household at the same avail always
 // gets the same answer, whoever else is decided for and in whatever order.
+// A change to their arithmetic would move households between control groups.
+// internal/dice uses the same two hashes, but it reads files, so it is not imported.
 
 // The purposes of a draw, which keep one from following another.
 const (

@@ -24,6 +24,16 @@ func (r *Record) since(now Time, period Duration) (n int) {
 	return n
 }
 
+// reached returns the first cap that has no room, if any.
+func (r *Record) reached(caps []Cap, now Time) *Cap {
+	for i, c := range caps {
+		if c.Per == 0 && r.Impressions >= c.Impressions || c.Per > 0 && r.since(now, c.Per) >= c.Impressions {
+			return &caps[i]
+		}
+	}
+	return nil
+}
+
 func (r *Record) add(t Time) {
 	if len(r.Times) >= 2*MaxCap {
 		r.Times = slices.Delete(r.Times, 0, len(r.Times)-MaxCap)

@@ -115,12 +115,18 @@ func (c *compiler) calculate(op func(x, y float64) float64, left, right ast.Node
 // compare takes the kind of both sides from the one that says most about it.
 func (c *compiler) compare(operator string, left, right ast.Node) term {
 	holds := orders[operator]
+	// A quoted text may be a date, and an Open attribute anything, so the other side is compiled first.
 	if _, literal := left.(*ast.StringNode); !c.isOpen(right) && (literal || c.isOpen(left)) {
-		left, right, holds[0], holds[2] = right, left, holds[2], holds[0]
+		left, right = right, left
+		holds[0], holds[2] = holds[2], holds[0]
 	}
+	// If neither side has a kind, the operator suggests one.
 	ordered, hint := holds[0] != holds[2], Texts
-	if text, ok := left.(*ast.StringNode); ordered && (!ok || isDate(text.Value)) {
-		hint = map[bool]Kind{true: Dates, false: Numbers}[ok]
+	switch text, literal := left.(*ast.StringNode); {
+	case ordered && !literal:
+		hint = Numbers
+	case ordered && isDate(text.Value):
+		hint = Dates
 	}
 	a, kind := c.compile(left, hint)
 	if kind == Lists {
