@@ -42,22 +42,23 @@ func (a App) Audience(ctx context.Context, name, path string, opts AudienceOptio
 	if err != nil {
 		return err
 	}
-	files, run := outputs{{flag: "--csv", path: opts.CSV}, {flag: "--html", path: opts.HTML}}, audience.Options{Days: opts.Days, Explain: opts.Explain}
+	csv, html := &output{flag: "--csv", path: opts.CSV}, &output{flag: "--html", path: opts.HTML}
+	files, run := outputs{csv, html}, audience.Options{Days: opts.Days, Explain: opts.Explain}
 	defer files.discard()
 	if err := files.create(append(inputs, path), nil); err != nil {
 		return err
 	}
-	if files[0].file != nil {
-		run.Rows = files[0].file
+	if csv.file != nil {
+		run.Rows = csv.file
 	}
 	result, err := script.Run(ctx, households, run)
 	if err != nil {
-		if files[0].file != nil {
-			err = cmp.Or(files[0].file.Sync(), err) // which names the file, if that is what failed
+		if csv.file != nil {
+			err = cmp.Or(csv.file.Sync(), err) // which names the file, if that is what failed
 		}
 		return err
 	}
-	files[1].write = func(w io.Writer) error { return page.Audience(w, baseNames(name, path), result) }
+	html.write = func(w io.Writer) error { return page.Audience(w, baseNames(name, path), result) }
 	if err := files.commit(); err != nil {
 		return err
 	}

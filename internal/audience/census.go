@@ -28,9 +28,6 @@ func (c *census) close() {
 }
 
 func (c *census) add(hashes []uint64) {
-	if len(hashes) == 0 {
-		return
-	}
 	if c.count += len(hashes); c.count > largeCensus && c.gcPercent == nil {
 		c.gcPercent = new(debug.SetGCPercent(10))
 	}

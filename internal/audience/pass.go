@@ -44,7 +44,8 @@ func (sc *schedule) pass(ctx context.Context, r *roll.Reader, rows io.Writer, id
 		defer close(inOrder)
 		for batch, err := range r.Batches(ctx) {
 			j := &job{batch: batch, done: make(chan struct{}), err: err}
-			if inOrder <- j; err != nil {
+			inOrder <- j
+			if err != nil {
 				close(j.done)
 				return
 			}
@@ -53,8 +54,12 @@ func (sc *schedule) pass(ctx context.Context, r *roll.Reader, rows io.Writer, id
 	})
 	var failure error
 	for j := range inOrder {
-		if <-j.done; failure == nil && j.err == nil {
-			if ids.add(j.ids); rows != nil {
+		<-j.done // even after a failure, so that the reader and the workers can finish
+		if failure == nil && j.err == nil {
+			if ids != nil {
+				ids.add(j.ids)
+			}
+			if rows != nil {
 				_, j.err = rows.Write(j.rows)
 			}
 		}
@@ -84,10 +89,11 @@ func (v *viewer) take(ctx context.Context, j *job, writing bool, ids *census) er
 		if err := j.batch.Load(i, values); err != nil {
 			return err
 		}
-		if values[0] == decision.Flag(true) {
+		if values[0] == decision.Flag(true) { // decision.OptOut
 			v.optedOut++
 		}
-		if v.watch(values); ids != nil {
+		v.watch(values)
+		if ids != nil {
 			j.ids = append(j.ids, maphash.String(ids.seed, id))
 		}
 		if writing {

@@ -115,13 +115,13 @@ func (s *Script) add(at clock.Ticks, d engine.Decided, cfg box.Config, sameVisit
 	for c.stored < len(d.Candidates) && d.Candidates[c.stored].Length > 0 {
 		c.stored++
 	}
-	box := &cfg.Device
-	c.lostToDisk = lostTo(box.Trigger.Median() + box.Decision.Median() + box.DiskSeek.Median() - s.cover - lead)
+	device := &cfg.Device
+	c.lostToDisk = lostTo(device.Trigger.Median() + device.Decision.Median() + device.DiskSeek.Median() - s.cover - lead)
 	if d.Point.Window > 0 { // it is a content set
-		overrun := max(at-d.Point.First(), 0) + box.Latency(d.Point.Level) - d.Point.Window
+		overrun := max(at-d.Point.First(), 0) + device.Latency(d.Point.Level) - d.Point.Window
 		c.lostNear, c.lostFar = lostTo(overrun), lostTo(overrun)
-		if d.Point.Level == engine.Level0 && box.Tuners == 1 {
-			c.lostFar = lostTo(overrun + box.Tune.Median())
+		if d.Point.Level == engine.Level0 && device.Tuners == 1 {
+			c.lostFar = lostTo(overrun + device.Tune.Median())
 		}
 	}
 	if sameVisit {

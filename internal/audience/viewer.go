@@ -57,11 +57,13 @@ func (sc *schedule) viewer() *viewer {
 
 // watch runs every day for the household that the engine was last reset to, whose values those are.
 func (v *viewer) watch(values []decision.Value) {
-	if v.seen = v.seen[:0]; v.personal {
+	v.seen = v.seen[:0]
+	if v.personal {
 		v.profile = append(v.profile[:0], values...)
 	}
 	for v.day = range v.days {
-		if v.told, v.place = 0, atHome; v.personal {
+		v.told, v.place = 0, atHome
+		if v.personal {
 			copy(values, v.profile)
 		}
 		for i := range v.days[v.day] {
@@ -109,7 +111,8 @@ func (v *viewer) fill() {
 	if v.place == onDisk && s.Point.Window == 0 && s.slot.From < v.back-avail.Slack {
 		return // its cue falls inside the break that the box is away for
 	}
-	if v.played = v.played[:0]; !s.follows {
+	v.played = v.played[:0]
+	if !s.follows {
 		v.place = atHome
 	}
 	if v.place != onInsertionChannel {
