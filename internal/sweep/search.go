@@ -67,8 +67,12 @@ func (s *sweeper) boundaries(ctx context.Context, points []Point) (found []Bound
 	for i := 1; i < len(order); i++ {
 		above[order[i-1]] = (order[i] - order[i-1]) * stride
 	}
-	most := map[bool]int{false: maxNarrowed, true: maxRebuilt}[s.bench.Rebuilds(key)]
+	most := maxNarrowed
+	if s.bench.Rebuilds(key) {
+		most = maxRebuilt
+	}
 	for i, clean := range points {
+		// They are swapped below if it is the other way round. The greatest value is paired with itself.
 		broken, settings := points[i+above[i/stride%len(order)]], s.settings(i)
 		if clean.Clean(s.Share) == broken.Clean(s.Share) || clean.judged() == 0 || broken.judged() == 0 {
 			continue
@@ -170,6 +174,8 @@ func (s *sweeper) shortest(ctx context.Context) (*Result, error) {
 			short = next
 		}
 		tried[next] = p
+		// Take off what there was to spare. If that leaves the bounds, go in from the
+		// one that it passed, twice as far each time and never beyond the middle.
 		next -= clock.Ticks(math.Floor(s.spare(p)*float64(clock.Millisecond)/float64(step))) * step
 		if middle := (short + long) / 2 / step * step; next >= long {
 			next, stride = max(long-stride, middle), 2*stride

@@ -113,6 +113,7 @@ func (p Plan) Run(ctx context.Context, bench Bench) (*Result, error) {
 	s := &sweeper{Plan: p, bench: bench}
 	defer s.close()
 	// Runs keep little and throw away much. This is never touched, and only makes the collector wait longer.
+	// It is on top of the command's own, which is for one box, since here every core has one.
 	defer runtime.KeepAlive(make([]byte, 16<<20*runtime.GOMAXPROCS(0)))
 	if p.Shortest != "" {
 		return s.shortest(ctx)

@@ -3,6 +3,7 @@ package targeting
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -167,7 +168,7 @@ func parseValue(text string, kind decision.Kind) (decision.Value, error) {
 	switch kind {
 	case decision.Numbers:
 		number, err := strconv.ParseFloat(text, 64)
-		if err != nil || number-number != 0 {
+		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
 			return decision.Value{}, fmt.Errorf("%s is not a number such as 72000 or 2.5", typed.Quote(text))
 		}
 		return decision.Number(number), nil

@@ -67,11 +67,17 @@ func addressable(ads []string) []string {
 func (p *Plan) gather(given Given) {
 	p.Schema = decision.NewSchema(p.declared...)
 	open := func(name string) {
-		if attributeName.MatchString(name) {
-			p.Schema.Add(decision.Attribute{Name: name, Kind: map[bool]decision.Kind{true: decision.Texts}[isCode(name)]})
+		switch {
+		case !attributeName.MatchString(name):
+		case isCode(name):
+			p.Schema.Add(decision.Attribute{Name: name, Kind: decision.Texts})
+		default:
+			p.Schema.Add(decision.Attribute{Name: name, Kind: decision.Open})
 		}
 	}
 	p.learn(p.Households)
+	// A source that names no attribute has those of the built-in households, with
+	// their kinds unless its households come from elsewhere.
 	silent, elsewhere := len(p.declared)+len(p.Households) == 0, len(given.Households)+len(given.Columns) > 0
 	if silent && !elsewhere {
 		p.learn(BuiltIn())
@@ -126,7 +132,7 @@ func (p *Plan) compile(columns []string) error {
 			return n.At(mistake.Offset).Errorf("%w", err)
 		case slices.Contains(columns, sheet.Normalise(mistake.Attribute)):
 			p.Schema.Add(decision.Attribute{Name: mistake.Attribute})
-			i--
+			i-- // try the rule again
 		default:
 			return n.At(mistake.Offset).Errorf(`%w (a new one goes under "attributes:")`, err)
 		}
