@@ -60,7 +60,7 @@ const (
 	OnDemand Storage = "on-demand"
 )
 
-// A Concealment is what a box shows for damage, as the player numbers them.
+// A Concealment is what a box shows for damage, numbered as player.Concealment is.
 type Concealment int
 
 var concealments = []string{"conceal", "freeze", "black"}

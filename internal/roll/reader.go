@@ -121,7 +121,8 @@ func (r *Roll) Find(ctx context.Context, plan *targeting.Plan, id string) ([]dec
 // Empty returns the error for a Roll with nobody on it.
 func (r *Roll) Empty() error { return fmt.Errorf("%s has no household below its header", r.Name) }
 
-// Search visits the households whose IDs are wanted, and refuses any of those IDs that comes twice.
+// Search visits a spreadsheet's households whose IDs are wanted, and refuses any of those IDs
+// that comes twice. From YAML, which was checked as it was read, it visits none.
 func (r *Reader) Search(ctx context.Context, wanted func(id string) bool, visit func(b *Batch, i int, id string) error) error {
 	lines := map[string]int{}
 	for b, err := range r.Batches(ctx) {

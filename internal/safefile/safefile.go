@@ -1,4 +1,5 @@
-// Package safefile writes files that appear whole or not at all.
+// Package safefile writes files that appear whole or not at all, and opens
+// inputs without blocking on a pipe.
 package safefile
 
 import (

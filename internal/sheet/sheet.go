@@ -116,7 +116,7 @@ func (o occurrences) describe(what string) string {
 }
 
 // Warnings returns what was read but may be a mistake. It is complete once a
-// pass has reached the end of the file and its cells have been converted.
+// pass has reached the end of the file.
 func (s *Sheet) Warnings() []string {
 	var warnings []string
 	warn := func(text string) { warnings = append(warnings, s.Name+": "+text) }

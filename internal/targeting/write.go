@@ -12,7 +12,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
-// ManifestFields adds to a plant's keys all that YAML writes.
+// ManifestFields adds to a plant's keys all that [Plan.YAML] writes.
 func (p *Plan) ManifestFields(fields yamlfile.Fields) yamlfile.Fields {
 	maps.Copy(p.Fields(fields), p.Readers().Grouped())
 	fields["rules"] = func(n yamlfile.Node) error {
