@@ -81,7 +81,7 @@ func (b *bench) check(axis sweep.Axis) error {
 			b.inputs = append(b.inputs, strings.Split(value, "#")[0])
 		case read != nil:
 			err = read(node)
-			b.inputs = append(b.inputs, slices.DeleteFunc(cfg.Device.Files(), func(path string) bool { return path == "" })...)
+			b.inputs = append(b.inputs, measurements(cfg)...)
 		case slices.Contains(scenario.SettingNames(), axis.Key):
 			err = scenario.CheckSetting(axis.Key, node)
 		case axis.Key == "seed":
@@ -94,6 +94,12 @@ func (b *bench) check(axis sweep.Axis) error {
 		}
 	}
 	return nil
+}
+
+// measurements returns the files that a box's and its cable's delays are drawn from.
+func measurements(cfg box.Config) []string {
+	paths := append(cfg.Device.Files(), cfg.Plant.Burst.File, cfg.Plant.Skew.File)
+	return slices.DeleteFunc(paths, func(path string) bool { return path == "" })
 }
 
 func (b *bench) Rebuilds(key string) bool { return key != deviceKey && b.ownKeys[key] == nil }
