@@ -192,7 +192,7 @@ func (b *bench) Replay(t sweep.Trial) string {
 	opts, words := b.with(t.Settings), []string{"stb-sim", "play", b.name}
 	add := func(flag string, values ...string) {
 		for _, value := range values {
-			if value != "" && value != "0" {
+			if value != "" {
 				words = append(words, flag, value)
 			}
 		}
@@ -203,13 +203,18 @@ func (b *bench) Replay(t sweep.Trial) string {
 	add("--ad", opts.Ads...)
 	add("--campaigns", opts.Campaigns)
 	add("--keys", opts.Keys)
-	add("--program", fmt.Sprint(opts.Program))
-	add("--channel", fmt.Sprint(opts.Channel))
+	if opts.Program != 0 {
+		add("--program", fmt.Sprint(opts.Program))
+	}
+	if opts.Channel != 0 {
+		add("--channel", fmt.Sprint(opts.Channel))
+	}
 	add("--zap", opts.Zaps...)
 	add("--decimal", opts.Sheet.Decimal)
 	add("--dates", opts.Sheet.Dates)
-	if add("--set", opts.Settings...); t.Seed != 1 {
-		words = append(words, "--seed", fmt.Sprint(t.Seed))
+	add("--set", opts.Settings...)
+	if t.Seed != 1 {
+		add("--seed", fmt.Sprint(t.Seed))
 	}
 	for i, word := range words {
 		if !plainWord.MatchString(word) {

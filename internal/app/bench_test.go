@@ -28,3 +28,11 @@ func TestVariedMeasurementsAreInputs(t *testing.T) {
 		}
 	}
 }
+
+func TestReplayKeepsANameThatIsZero(t *testing.T) {
+	b := &bench{name: "mine.yaml", opts: RunOptions{Household: "0"}}
+	const want = "stb-sim play mine.yaml --household 0 --seed 0"
+	if got := b.Replay(sweep.Trial{}); got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
