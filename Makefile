@@ -41,6 +41,7 @@ lint: $(LINTER)
 	@scripts/setup test
 	go vet ./...
 	$(LINTER) run
+	cd examples/own-engine && go vet ./... && $(LINTER) run
 
 $(LINTER):
 	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)

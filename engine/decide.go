@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -152,7 +153,7 @@ func (e *Engine) storedAds() (offers []Offer) {
 	return offers
 }
 
-// ask completes d with the Decision Engine's choice, which is an offer or the default.
+// ask completes d with the Decision Engine's choice, which is an offer within reach or the default.
 func (e *Engine) ask(d *Decided, offers []Offer, turn decision.Turn) {
 	d.Asked, d.Spot, d.Offered, d.Candidates, d.Places = true, turn.Spot, nil, nil, nil
 	for _, o := range offers {
@@ -164,9 +165,13 @@ func (e *Engine) ask(d *Decided, offers []Offer, turn decision.Turn) {
 			e.cfg.Log.Warnf("%s is never chosen: %s", step.Ad, step.Reason)
 		}
 	}
-	if i := slices.Index(d.Offered, d.Ad); i >= 0 {
-		d.To = offers[i].Place
-	} else {
+	i := slices.Index(d.Offered, d.Ad)
+	if i < 0 {
 		d.Ad = decision.Default
+	} else if obstacle := cmp.Or(offers[i].Obstacle, turn.Obstacle(i)); obstacle != "" {
+		d.Withdraw()
+		d.Choice = decision.Choice{Ad: decision.Default, Reason: d.Ad + " was chosen, but " + obstacle, Trace: d.Trace}
+	} else {
+		d.To = offers[i].Place
 	}
 }

@@ -56,6 +56,13 @@ var channel = engine.Channel{Number: 7, RF: 30, Program: 1, Known: &demux.Servic
 	Program: 1, PCR: 0x31, Streams: [3]demux.Stream{{PID: 0x31, Codec: "mpeg2"}, {PID: 0x34, Codec: "ac3"}, {PID: 0x3A}},
 }}
 
+// stubborn chooses the same ad whether or not the box can reach it.
+type stubborn struct{}
+
+func (stubborn) Choose(decision.Avail, decision.Turn, []decision.Candidate) decision.Choice {
+	return decision.Choice{Ad: "ad"}
+}
+
 func newBench(mode engine.TriggerMode) *bench {
 	b := new(bench)
 	log := event.NewLog(&b.Virtual)
@@ -67,7 +74,7 @@ func newBench(mode engine.TriggerMode) *bench {
 	})
 	b.Engine = engine.New(engine.Config{
 		Clock: &b.Virtual, Log: log, Tuner: fakeTuner{b}, Demux: fakeDemux{b},
-		Decider: decision.Pick{"ad"}, Levels: []engine.Level{engine.Level0, engine.Level1}, Trigger: mode,
+		Decider: stubborn{}, Levels: []engine.Level{engine.Level0, engine.Level1}, Trigger: mode,
 	})
 	b.PowerOn(channel)
 	return b

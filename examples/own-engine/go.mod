@@ -13,7 +13,6 @@ require (
 	github.com/asticode/go-astikit v0.42.0 // indirect
 	github.com/bluenviron/mediacommon/v2 v2.9.3 // indirect
 	github.com/expr-lang/expr v1.18.1 // indirect
-	golang.org/x/text v0.45.0 // indirect
 )
 
 replace github.com/stb-sim/stb-sim => ../..

@@ -15,8 +15,8 @@ import (
 	"github.com/stb-sim/stb-sim/internal/box"
 	"github.com/stb-sim/stb-sim/internal/check"
 	"github.com/stb-sim/stb-sim/internal/check/rule"
-	"github.com/stb-sim/stb-sim/internal/cue"
 	"github.com/stb-sim/stb-sim/internal/endpoint"
+	"github.com/stb-sim/stb-sim/internal/keyfile"
 	"github.com/stb-sim/stb-sim/internal/page"
 	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/scenario"
@@ -52,7 +52,7 @@ func (a App) Check(ctx context.Context, names []string, opts CheckOptions) error
 	}
 	cfg := check.Config{Tune: set.Device.Tune.Quantile(0.99)}
 	if opts.Keys != "" {
-		if cfg.Keys, err = cue.ReadKeys(opts.Keys); err != nil {
+		if cfg.Keys, err = keyfile.Read(opts.Keys); err != nil {
 			return err
 		}
 	}

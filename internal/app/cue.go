@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/stb-sim/stb-sim/internal/cue"
+	"github.com/stb-sim/stb-sim/internal/keyfile"
 	"github.com/stb-sim/stb-sim/internal/report"
 )
 
@@ -29,7 +30,7 @@ func (o CueOptions) keys() (cue.Keys, error) {
 	if o.Keys == "" {
 		return nil, nil
 	}
-	return cue.ReadKeys(o.Keys)
+	return keyfile.Read(o.Keys)
 }
 
 // explain adds what to do about a cue that needs a key.

@@ -9,8 +9,8 @@ import (
 	"github.com/stb-sim/stb-sim/internal/doctor"
 	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/typed"
+	"github.com/stb-sim/stb-sim/internal/window"
 	"github.com/stb-sim/stb-sim/player"
-	"github.com/stb-sim/stb-sim/player/window"
 )
 
 // Versions names this build, and the Go and FFmpeg that it uses.
@@ -59,7 +59,8 @@ func (a App) Probe(device doctor.Device) (err error) {
 		found, err = window.ProbeDisplay()
 		found += " draws on " + os.Getenv("DISPLAY")
 	case doctor.Sound:
-		found, err = fmt.Sprintf("the default device opens, in stereo at %d Hz", player.SampleRate), window.ProbeSound(player.SampleRate)
+		_, err = window.OpenSpeaker()
+		found = fmt.Sprintf("the default device opens, in stereo at %d Hz", player.SampleRate)
 	default:
 		return typed.Unknown("device", string(device), []string{string(doctor.Display), string(doctor.Sound)})
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/endpoint"
 	"github.com/stb-sim/stb-sim/internal/inspect"
 	"github.com/stb-sim/stb-sim/internal/live"
+	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/source"
 )
 
@@ -66,7 +67,7 @@ func (a App) Inspect(ctx context.Context, path string, stdin io.Reader, opts Cue
 	for _, text := range found.Warnings {
 		a.warn(text)
 	}
-	if found.Warnings = append(found.Warnings, trouble...); opts.JSON {
+	if found.Schema, found.Warnings = report.Schema, append(found.Warnings, trouble...); opts.JSON {
 		return found.WriteJSON(a.Stdout)
 	}
 	return found.WriteTable(a.Stdout)

@@ -10,7 +10,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/console"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/take"
-	"github.com/stb-sim/stb-sim/player/window"
+	"github.com/stb-sim/stb-sim/internal/window"
 )
 
 // PlayOptions are the flags of play.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/stb-sim/stb-sim/internal/box"
-	"github.com/stb-sim/stb-sim/internal/cue"
 	"github.com/stb-sim/stb-sim/internal/dice"
+	"github.com/stb-sim/stb-sim/internal/keyfile"
 	"github.com/stb-sim/stb-sim/internal/roll"
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/internal/targeting"
@@ -32,7 +32,7 @@ type BoxOptions struct {
 
 // inputs returns the paths that no output may take the place of.
 func (o BoxOptions) inputs(src *source.Source, cfg box.Config, more ...string) []string {
-	return slices.Concat(src.Inputs, cfg.Device.Files(), []string{o.Device, o.Keys, o.Campaigns, cfg.Plant.Burst.File, cfg.Plant.Skew.File}, more)
+	return slices.Concat(src.Inputs, measurements(cfg), []string{o.Device, o.Keys, o.Campaigns}, more)
 }
 
 // A resolver resolves a source's Plan, given that of --campaigns and the source's ads.
@@ -49,7 +49,7 @@ func (a App) open(ctx context.Context, name string, opts BoxOptions, signalsOnly
 		return nil, cfg, err
 	}
 	if opts.Keys != "" {
-		if cfg.Keys, err = cue.ReadKeys(opts.Keys); err != nil {
+		if cfg.Keys, err = keyfile.Read(opts.Keys); err != nil {
 			return nil, cfg, err
 		}
 	}

@@ -17,7 +17,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/source"
 	"github.com/stb-sim/stb-sim/internal/take"
 	"github.com/stb-sim/stb-sim/internal/targeting"
-	"github.com/stb-sim/stb-sim/player/window"
+	"github.com/stb-sim/stb-sim/internal/window"
 )
 
 // The window is laid out for this size, and can be made this much smaller.

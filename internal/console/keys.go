@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
-	"github.com/stb-sim/stb-sim/player/window"
+	"github.com/stb-sim/stb-sim/internal/window"
 )
 
 // A binding is a line of the help, and its keys. Do is given the place of the key among them.

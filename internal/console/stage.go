@@ -7,7 +7,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/internal/paint"
 	"github.com/stb-sim/stb-sim/internal/take"
-	"github.com/stb-sim/stb-sim/player/window"
+	"github.com/stb-sim/stb-sim/internal/window"
 )
 
 const tileHeader = 22

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/internal/take"
-	"github.com/stb-sim/stb-sim/player/window"
+	"github.com/stb-sim/stb-sim/internal/window"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/stb-sim/stb-sim/internal/paint"
-	"github.com/stb-sim/stb-sim/player/window"
+	"github.com/stb-sim/stb-sim/internal/window"
 )
 
 const (

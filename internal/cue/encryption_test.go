@@ -6,9 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -72,39 +70,5 @@ func TestKeysDoNotPrint(t *testing.T) {
 	got := fmt.Sprintf("%v %x %#v %s", testKeys[1], testKeys[1], testKeys[1], must(json.Marshal(testKeys[1])))
 	if got != `(key) (key) (key) "(key)"` {
 		t.Error(got)
-	}
-}
-
-func TestKeyFiles(t *testing.T) {
-	read := func(text string) (Keys, error) {
-		path := filepath.Join(t.TempDir(), "keys.yaml")
-		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		return ReadKeys(path)
-	}
-	keys, err := read("version: 1\r\nkeys:\r\n  1: 0x0123456789ABCDEF # DES\r\n  0x10: 01 23 45 67 89 ab cd ef\r\n  7: 0000000000001e10\r\n")
-	if err != nil || hexOf(keys[1]) != secret[:16] || hexOf(keys[16]) != secret[:16] || hexOf(keys[7]) != "0000000000001e10" {
-		t.Errorf("got %v (%v)", keys, err)
-	}
-	for text, says := range map[string]string{
-		"KEY":                              "a key file has",
-		"version: KEY":                     "of version 1",
-		"version: 2\nkeys: {1: KEY}":       "of version 1",
-		"keys: {1: KEY}\nKEY: 1":           ":2:",
-		"keys:\n\t1: KEY":                  "begins with a tab",
-		"# \x81\nkeys: {1: KEY}":           "UTF-8",
-		"keys:\n  KEY: 1":                  "cw_index from 0 to 255",
-		"keys:\n  1: KEY0":                 "16 hex digits",
-		"keys:\n  1: [KEY]":                "16 hex digits",
-		"keys:\n  1: *KEY":                 ":2:",
-		"keys:\n  KEY: 1\n  KEY: 2":        ":3:",
-		"keys:\n  1: KEY\n  0x01: KEY":     "has a key already",
-		"keys:\n  1: 'KEY\n  2: KEY: KEY ": "not YAML",
-	} {
-		_, err := read(strings.ReplaceAll(text, "KEY", secret[:16]))
-		if err == nil || !strings.Contains(err.Error(), says) || strings.Contains(err.Error(), secret[8:16]) {
-			t.Errorf("%q: got %v, want %q and no key", text, err, says)
-		}
 	}
 }

@@ -5,10 +5,7 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"encoding/json"
-	"strings"
 	"testing"
-
-	"github.com/stb-sim/stb-sim/internal/yamlfile"
 )
 
 func checkAnyBytes(t failer, wire []byte) {
@@ -58,17 +55,6 @@ func FuzzText(f *testing.F) {
 		if wire, err := FromText(text); err == nil {
 			if again, err := FromText(hexOf(wire)); !bytes.Equal(again, wire) {
 				t.Fatalf("%x came back as %x (%v)", wire, again, err)
-			}
-		}
-	})
-}
-
-func FuzzKeyFile(f *testing.F) {
-	f.Add("version: 1\nkeys:\n  0: " + secret + "\n")
-	f.Fuzz(func(t *testing.T, text string) {
-		if root, err := yamlfile.Parse("keys.yaml", []byte(text)); err == nil {
-			if _, err := keysIn(root); err != nil && strings.Contains(err.Error(), secret[:8]) {
-				t.Fatal(err)
 			}
 		}
 	})

@@ -23,7 +23,7 @@ func FromText(text string) ([]byte, error) {
 	}
 	// A section opens with "/" in base64 and a pointer_field with "AP", so
 	// neither can pass for hex.
-	digits := hexDigits(text)
+	digits := HexDigits(text)
 	b, err := hex.DecodeString(digits)
 	if errors.Is(err, hex.ErrLength) {
 		return nil, fmt.Errorf("not a cue: %d hex digits do not make whole bytes", len(digits))
@@ -51,7 +51,8 @@ func visible(text string) string { return strings.Join(strings.FieldsFunc(text, 
 
 var hexDressing = regexp.MustCompile(`(?i)\b0x|\\x|[:,-]`)
 
-func hexDigits(text string) string { return visible(hexDressing.ReplaceAllString(text, "")) }
+// HexDigits returns hex that was pasted, without its prefixes, separators and spaces.
+func HexDigits(text string) string { return visible(hexDressing.ReplaceAllString(text, "")) }
 
 // base64Escapes undoes the URL-safe alphabet, and the escapes of URLs and JSON.
 var base64Escapes = strings.NewReplacer("-", "+", "_", "/", `\/`, "/",

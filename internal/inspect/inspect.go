@@ -13,7 +13,6 @@ import (
 	"github.com/stb-sim/stb-sim/internal/capture"
 	"github.com/stb-sim/stb-sim/internal/codec"
 	"github.com/stb-sim/stb-sim/internal/cue"
-	"github.com/stb-sim/stb-sim/internal/report"
 	"github.com/stb-sim/stb-sim/internal/ts"
 )
 
@@ -46,7 +45,7 @@ func Read(ctx context.Context, name string, in io.Reader, keys cue.Keys) (*Repor
 		return nil, err
 	}
 	x := &inspector{
-		Report:   Report{Schema: report.Schema, Warnings: []string{}, keys: keys},
+		Report:   Report{Warnings: []string{}, keys: keys},
 		programs: map[ts.Program]*Program{}, unlabelled: probe.Unlabelled, room: cueBudget,
 	}
 	x.pids[ts.PATPID].tables = new(tables)

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/stb-sim/stb-sim/internal/asrun"
-	"github.com/stb-sim/stb-sim/internal/cue"
 	"github.com/stb-sim/stb-sim/internal/device"
+	"github.com/stb-sim/stb-sim/internal/keyfile"
 	"github.com/stb-sim/stb-sim/internal/plant"
 	"github.com/stb-sim/stb-sim/internal/scenario"
 	"github.com/stb-sim/stb-sim/internal/switchlist"
@@ -43,7 +43,7 @@ func read(t *testing.T, format, text string) error {
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		_, err = cue.ReadKeys(path)
+		_, err = keyfile.Read(path)
 	default:
 		t.Fatalf("no reader for %s", format)
 	}

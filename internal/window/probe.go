@@ -1,9 +1,6 @@
 package window
 
 import (
-	"time"
-
-	"github.com/ebitengine/oto/v3"
 	"github.com/hajimehoshi/ebiten/v2"
 )
 
@@ -34,16 +31,3 @@ func (p *probe) Update() error {
 func (*probe) Draw(*ebiten.Image) {}
 
 func (*probe) Layout(width, height int) (int, int) { return width, height }
-
-// ProbeSound opens the sound device, and plays nothing. It too needs a process of its own.
-func ProbeSound(sampleRate int) error {
-	defer muteStderr()()
-	device, ready, err := oto.NewContext(&oto.NewContextOptions{
-		SampleRate: sampleRate, ChannelCount: 2, Format: oto.FormatFloat32LE, BufferSize: 40 * time.Millisecond,
-	})
-	if err != nil {
-		return err
-	}
-	<-ready
-	return device.Err()
-}
