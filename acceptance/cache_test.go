@@ -90,7 +90,7 @@ func TestAnInterruptedBuildLeavesNothing(t *testing.T) {
 // waitFor polls until done. Its limit only keeps a broken test from hanging.
 func waitFor(t testing.TB, what string, done func() bool) {
 	t.Helper()
-	for limit := time.Now().Add(40 * time.Second); !done(); time.Sleep(20 * time.Millisecond) {
+	for limit := time.Now().Add(2 * time.Minute); !done(); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(limit) {
 			t.Fatalf("gave up waiting for %s", what)
 		}

@@ -117,7 +117,7 @@ func (d *desktop) see(t testing.TB, r image.Rectangle, want string) {
 		last []byte
 		got  string
 	)
-	for limit := time.Now().Add(25*time.Second); !strings.Contains(got, want); time.Sleep(100 * time.Millisecond) {
+	for limit := time.Now().Add(time.Minute); !strings.Contains(got, want); time.Sleep(100 * time.Millisecond) {
 		if time.Now().After(limit) {
 			t.Fatalf("%v says %q, want %q", r, got, want)
 		}

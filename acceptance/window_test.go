@@ -206,9 +206,10 @@ func windowFiles(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
+	d.press(t, "Up")
 	save(strings.Replace(bothLevels, "level: 1", "levle: 1", 1))
 	d.see(t, theBanner, "did you mean")
-	save(strings.Replace(bothLevels, "name: Second", "name: Third", 1))
+	save(strings.Replace(bothLevels, "name: Second", "name: Third, number: 3", 1)) // and not the channel that the viewer has gone to
 	d.see(t, image.Rect(60, 540, 168, 692), "Third")
 
 	d.press(t, "c")
@@ -268,7 +269,7 @@ func TestTheWindowPlaying(t *testing.T) {
 			p := launch(t, d.command(binary, append([]string{"play", source, "--json", "--exit-at-end"}, flags...)...))
 			p.await(t, "a picture", func() bool { return d.lit(1480, 820) })
 			d.xdotool(t, "search --class stb-sim windowmove 0 0 windowsize 3840 2160")
-			d.see(t, image.Rect(0, 2128, 800, 2160), "The display is slow")
+			d.see(t, image.Rect(0, 2124, 800, 2160), "The display is slow")
 			got := p.result(t)
 			if got.stdout != want.stdout || got.status != 1 {
 				t.Errorf("status %d with\n%s\nwant\n%s", got.status, got.stdout, want.stdout)
@@ -280,6 +281,16 @@ func TestTheWindowPlaying(t *testing.T) {
 			if got, want := execute(t, newDesktop(t).command(binary, "play", file, "--json", "--exit-at-end")), run(t, file); got.stdout != want.stdout {
 				t.Errorf("%+v, want %s", got, want.stdout)
 			}
+		},
+		"a pipe that stalls": func(t *testing.T) {
+			d, stream := newDesktop(t), must(os.ReadFile(filepath.Join(plant(t, "level1"), "rf30.ts")))
+			cmd := d.command(binary, "play", "-")
+			pipe := must(cmd.StdinPipe())
+			p := launch(t, cmd)
+			must(pipe.Write(stream[:17<<20]))
+			d.see(t, theBanner, "Waiting for the source")
+			d.xdotool(t, "mousemove 4 4 key q")
+			wantText(t, "standard error", p.wait(t).stderr, "the run was stopped at")
 		},
 		"a live feed": func(t *testing.T) {
 			d, port, dir := newDesktop(t), freePort(), labPlant(t, 1)

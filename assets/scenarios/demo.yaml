@@ -33,38 +33,37 @@ channels:
     rf: 31
 tour:
   - from: 0s
-    to: 2s
+    to: 3s
     captions:
-      - text: This is a cable set-top. An ad break is coming.
+      - text: SCTE 138 lets a cable set-top swap in its own ads. This is such a box.
   - from: 2s
-    to: 11s
+    to: 10s
     boxes: [{}, {household: dog-owner}, {household: traveller}, {household: student}]
     captions:
       - text: Four homes are watching the same channel, on the same cable.
       - {at: 4.4s, text: "Each box switches to its own household's ad, or keeps the default."}
-      - {at: 9.4s, text: Then they all come back.}
-  - from: 2.9s
+  - from: 2.5s
     to: 6.4s
     speed: 0.35
     captions:
-      - text: "Level 1: the ads travel beside the channel. Watch the video register, on the right."
-      - {at: 4.4s, text: "The box changed PID inside a 10 ms Gap. Level 1 is invisible."}
-  - from: 12.9s
-    to: 17.2s
+      - text: "Level 1: the ads travel beside the channel. Each stream has a number, its PID. Watch the box's video PID, on the right."
+      - {at: 4.4s, text: "It changed in a 10 ms Gap in the streams. Level 1 is invisible."}
+  - from: 12.4s
+    to: 16.6s
     speed: 0.4
     captions:
-      - text: "Level 0: these ads are on another RF channel, and tuning to it takes a quarter of a second."
-      - {at: 14.4s, text: "So both channels send Filler: black and silence. The retune hides in it."}
-  - from: 13.6s
+      - text: "Level 0: these ads are on another frequency, RF 31. Tuning to it takes a quarter of a second."
+      - {at: 14.4s, text: "So both frequencies send Filler: black and silence. The retune hides in it."}
+  - from: 13.4s
     to: 17.4s
-    speed: 0.5
+    speed: 0.45
     boxes: [{set: [device.tune=1200ms]}, {}]
     captions:
       - text: The box on the left has a slow tuner.
-      - {at: 15.2s, text: "The Filler ends before it has tuned, so it loses the start of the ad."}
-  - from: 3.6s
-    to: 5.6s
-    speed: 0.3
+      - {at: 15.3s, text: "The ad has begun, and it is still tuning. It loses the start."}
+  - from: 3.7s
+    to: 5.3s
+    speed: 0.25
     boxes: [{set: [device.register_load=16ms]}, {}]
     captions:
       - text: "At Level 1, being 6 ms late for the Gap is enough to damage the pictures."

@@ -15,7 +15,7 @@ import (
 	"github.com/stb-sim/stb-sim/internal/box"
 	"github.com/stb-sim/stb-sim/internal/console"
 	"github.com/stb-sim/stb-sim/internal/roll"
-	"github.com/stb-sim/stb-sim/internal/scenario"
+	"github.com/stb-sim/stb-sim/internal/targeting"
 )
 
 // A desk opens sources for the window, and makes its boxes.
@@ -137,10 +137,7 @@ func (d *desk) plant(j *job) *console.Plant {
 	}
 	p.Devices = append(p.Devices, slices.DeleteFunc(assets.Devices.Names(), func(name string) bool { return name == p.Devices[0] })...)
 	if j.src.Scenario != nil {
-		p.Faults = []string{"none"}
-		for _, kind := range scenario.FaultKinds {
-			p.Faults = append(p.Faults, string(kind.Name))
-		}
+		p.Faults = append([]string{"none"}, j.src.Scenario.PossibleFaults()...)
 	}
 	for _, path := range j.inputs() {
 		if roll.IsYAML(path) || j.src.Scenario != nil && path == j.name {
@@ -153,10 +150,10 @@ func (d *desk) plant(j *job) *console.Plant {
 	return p
 }
 
-// configure returns a job's box with a Setup's changes. Another device is taken as it is, without --set.
+// configure returns a job's box with a Setup's changes. A device is taken as it is, without --set.
 func (d *desk) configure(j *job, s console.Setup) (cfg box.Config, err error) {
 	cfg = j.cfg
-	if s.Device != "" && s.Device != cmp.Or(j.opts.Device, "typical") {
+	if s.Device != "" {
 		if cfg.Device, err = loadDevice(s.Device); err != nil {
 			return cfg, err
 		}
@@ -167,7 +164,11 @@ func (d *desk) configure(j *job, s console.Setup) (cfg box.Config, err error) {
 		return cfg, rest[0].Value.Errorf("%s is a setting of the head-end, which all the boxes share", rest[0].Name)
 	}
 	if s.Zaps != nil {
-		cfg.Viewer = s.Zaps
+		// A channel may have been edited out of the source since.
+		cfg.Viewer = slices.DeleteFunc(slices.Clone(s.Zaps), func(z targeting.Zap) bool {
+			_, err := j.src.Channel(z.Channel)
+			return err != nil
+		})
 	}
 	if s.Household != "" {
 		h, err := j.find(context.Background(), s.Household)

@@ -76,7 +76,8 @@ func (r *rig) conclude(name string, src *source.Source, opts RunOptions) (*repor
 	result := r.meter.Result(r.ended)
 	switch {
 	case !r.ended:
-		return result, nil
+		r.warn(fmt.Sprintf("the run was stopped at %v, before the source's end", r.Now()))
+		return r.meter.Result(false), nil
 	case result.Video.Presented == 0 && result.Audio.Played == 0 && len(result.Warnings) > 0:
 		return nil, fmt.Errorf("%s: no picture or sound could be decoded, for the reasons above", name)
 	case result.Video.Presented == 0 && result.Audio.Played == 0:

@@ -94,6 +94,8 @@ type Console struct {
 	timeline timeline
 	tour     tour
 	opener   opener
+	refused  *openPlant // a dropped file with an error, which is watched for its mending
+	looked   time.Time  // at the files
 	view     view
 	err      error
 }
@@ -144,9 +146,7 @@ func (c *Console) finishSurvey() {
 }
 
 func (c *Console) close() Outcome {
-	if cable := c.plant.Source.Cable; cable != nil {
-		cable.Stop() // the box may be waiting for it
-	}
+	c.plant.Source.Interrupt()
 	c.work.Wait()
 	c.opener.discard()
 	if skipped := c.display.report(); skipped != "" {
@@ -165,7 +165,7 @@ func (c *Console) unit() *unit { return c.units[c.chosen] }
 func (c *Console) Update(in window.Input) window.Scene { return c.update(in, time.Now()) }
 
 func (c *Console) update(in window.Input, now time.Time) window.Scene {
-	c.view.now = now
+	c.view.now, c.display.lag = now, clock.FromDuration(in.Lag)
 	acted := c.handle(in)
 	c.watchFiles(now)
 	c.step()

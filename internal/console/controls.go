@@ -53,7 +53,7 @@ func (c *Console) drawTransport(r paint.Rect) {
 		{icon: jumping, key: "]", hint: "Next switch ( ] )"},
 		{label: "Loop", key: "l", hint: "Play this switch over and over (L)", on: c.loop != nil},
 		{label: fmt.Sprintf("%.2f×", c.speed), key: "s", hint: "Slow motion, which has no sound (S)", on: c.speed < 1},
-		{label: "Bad frame", key: "e", hint: "Stop on the next picture that is damaged or missing (E)"},
+		{label: "Bad frame", key: "e", hint: "Stop where pictures are next damaged or missing (E)"},
 	} {
 		c.drawButton(r.CutLeft(b.width(v)), b)
 		r.CutLeft(4)
@@ -76,7 +76,12 @@ func (c *Console) drawTransport(r paint.Rect) {
 		if shot.Stored {
 			from = "stored ad "
 		}
-		r.CutLeft(v.Text(numeral, r, fmt.Sprintf("PTS %-10d %s", shot.PTS, from)) + 14)
+		style := numeral
+		if scene, _ := c.unit().chart.SceneAt(c.playhead); scene.Look == take.Missing {
+			style, from = numeral.In(red), "is held   "
+		}
+		readout := r.CutLeft(v.Text(style, r, fmt.Sprintf("PTS %-10d %s", shot.PTS, from)) + 14)
+		v.targets = append(v.targets, target{Rect: readout, hint: "The time stamp of the picture on the screen, and where it came from"})
 	}
 	v.Text(heading.In(amber), r, state)
 }
@@ -208,16 +213,25 @@ func describe(choice string) string {
 	return ""
 }
 
+// warningTime is for how much of the run a warning is shown.
+const warningTime = 5 * clock.Second
+
 // drawStatus writes a hint or a warning, and the timeline's key.
 func (c *Console) drawStatus(r paint.Rect, hint string) {
 	v := &c.view
-	if slow := c.display.slow(v.now); slow != "" {
+	if slow := c.display.slow(v.now); slow != "" && hint == "" {
 		v.signed(&r, upwards, small.In(amber), slow)
 		return
 	}
 	if hint != "" {
 		v.Text(small.In(bright), r, hint)
 		return
+	}
+	for _, w := range slices.Backward(c.unit().chart.Warnings) {
+		if w.At <= c.playhead && c.playhead < w.At+warningTime {
+			v.signed(&r, upwards, small.In(amber), "Warning: "+w.Text)
+			return
+		}
 	}
 	swatch := func(name string, draw func(paint.Rect)) {
 		draw(r.CutLeft(16).Inset(0, 7))
@@ -231,6 +245,7 @@ func (c *Console) drawStatus(r paint.Rect, hint string) {
 	swatch("Gap", func(s paint.Rect) { v.Fill(s.Inset(6, 0), amber) })
 	swatch("trigger", func(s paint.Rect) { v.sign(downwards, s.Centre(), 4, amber) })
 	swatch("cue", func(s paint.Rect) { v.sign(diamond, s.Centre(), 4, amber) })
+	swatch("packet error", func(s paint.Rect) { v.sign(cross, s.Centre(), 4, red) })
 	swatch("this box's path", func(s paint.Rect) { v.Fill(s.Inset(0, 4), bright) })
 	v.Text(small.In(faint).Right(), r, "Click to seek, wheel to zoom, ? for help")
 }

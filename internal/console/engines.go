@@ -25,16 +25,19 @@ func (c *Console) switchOf(u *unit) *report.Switch {
 
 func (c *Console) drawSwitching(r paint.Rect, u *unit) {
 	v, s, note := &c.view, c.switchOf(u), ""
-	if s != nil {
+	measuring := !u.current() || !u.chart.Ended && u.chart.Reached < c.playhead
+	if s != nil && !measuring {
 		if note = fmt.Sprintf("Level %d to %s", s.Level, s.Destination()); s.Ad == nil {
 			note = fmt.Sprintf("Level %d return", s.Level)
 		}
-		note += ", at " + stamp(ticks(s.Signal), 3)
+		if note += ", at " + stamp(ticks(s.Signal), 3); ticks(s.Signal) > c.playhead {
+			note = "coming: " + note
+		}
 	}
 	r = v.block(r, "SWITCHING ENGINE", note, "At a trigger it retunes (Level 0) or swaps PIDs (Level 1). The verdict is measured from what was decoded.")
 	top := r.CutTop(34)
 	switch {
-	case u.stale || u.outdated || !u.chart.Ended && u.chart.Reached < c.playhead:
+	case measuring:
 		v.signed(&top, ring, strong.In(dim), "measuring")
 		return
 	case s == nil:
@@ -95,7 +98,7 @@ func (v *view) drawDecision(r paint.Rect, m take.Moment) {
 		v.targets = append(v.targets, target{Rect: row, hint: step.Ad + ": " + step.Reason})
 		v.sign(cross, row.CutLeft(8).Centre(), 3.5, faint)
 		row.CutLeft(6)
-		v.Text(small.In(bright), row.CutLeft(min(names, 110)+gap), step.Ad)
+		v.Text(small.In(bright), row.CutLeft(min(names, row.W*0.4)+gap), step.Ad)
 		v.Text(small.In(amber), row.CutLeft(causes+gap), step.Cause.String())
 		v.Text(small, row, step.Reason)
 	}

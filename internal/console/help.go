@@ -26,7 +26,7 @@ func (v *view) drawHelp() {
 	r = r.Inset(26, 20)
 	v.Text(small.Centred(), r.CutBottom(20), "Drop a scenario, a plant folder or a capture on the window to open it. A scenario reloads when you save it.")
 	for i, keys := range bindings {
-		column := r.CutLeft(350)
+		column := r.CutLeft([]float64{385, 315}[i])
 		v.Text(heading, column.CutTop(30), []string{"PLAYING", "BOXES AND WINDOW"}[i])
 		for _, b := range keys {
 			row := column.CutTop(26)

@@ -65,13 +65,18 @@ func (c *Console) drawTimeline(r paint.Rect) {
 	ruler := r.CutTop(rulerHeight)
 	title := labels.CutTop(rulerHeight)
 	title.CutLeft(v.Text(heading, title, "TIMELINE") + 8)
-	v.Text(small, title, spanText(t.Len()))
+	v.Text(small, title, spanText(t.Len())+map[bool]string{false: " so far"}[c.unit().chart.Ended || !t.whole])
 
-	services, hidden := c.servicesInView(int(r.H/leastLane) - 1)
+	services, hidden := c.servicesInView(max(int(r.H/leastLane)-1, 2))
 	height := min(r.H/float64(len(services)+1), mostLane)
 	screen := r.CutTop(min(height, 24)).Inset(0, 1)
-	v.Text(paint.Style{Font: paint.Bold, Size: 12, Ink: bright}, labels.CutTop(screen.H+2), "Screen"+map[bool]string{true: fmt.Sprintf(" (%d more services)", hidden)}[hidden > 0])
+	v.Text(paint.Style{Font: paint.Bold, Size: 12, Ink: bright}, labels.CutTop(screen.H+2), "Screen")
+	if hidden > 0 {
+		r.CutBottom(leastLane)
+		v.Text(small.In(faint), labels.CutBottom(leastLane), fmt.Sprintf("and %d more services", hidden))
+	}
 	height = min(r.H/float64(max(len(services), 1)), mostLane)
+	v.targets = append(v.targets, target{Rect: labels, hint: "A lane for each service that this box watched, or was offered an ad on"})
 	for _, s := range services {
 		p.lanes[s.Key] = r.CutTop(height).Inset(0, 1)
 		label := labels.CutTop(height)
@@ -154,7 +159,9 @@ func (c *Console) servicesInView(most int) (services []take.Service, hidden int)
 		}
 	}
 	slices.SortStableFunc(services, func(a, b take.Service) int { return rank[b.Key] - rank[a.Key] })
-	hidden, services = max(len(services)-most, 0), services[:min(len(services), most)]
+	if len(services) > most { // and a line goes on saying so
+		hidden, services = len(services)-most+1, services[:most-1]
+	}
 	slices.SortFunc(services, func(a, b take.Service) int { return cmp.Or(cmp.Compare(a.RF, b.RF), cmp.Compare(a.Program, b.Program)) })
 	return services, hidden
 }

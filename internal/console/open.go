@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -45,13 +46,22 @@ func (p *openPlant) tour() []scenario.Scene {
 	return p.Source.Scenario.Tour
 }
 
+// edited reports whether the files have changed since they were read, and then stayed the same since the last call.
+func (p *openPlant) edited() bool {
+	state := p.look()
+	edited := state != p.read && state == p.seen
+	if p.seen = state; edited {
+		p.read = state
+	}
+	return edited
+}
+
 // An opener opens one source at a time, while the last goes on playing.
 type opener struct {
 	name, fault string // that are being opened, if any
 	cancel      context.CancelFunc
 	done        chan opened
 	percent     *atomic.Int64 // of the encoding, once that has begun
-	looked      time.Time
 }
 
 type opened struct {
@@ -102,55 +112,77 @@ func (o opener) busy() string {
 func (c *Console) watchFiles(now time.Time) {
 	select {
 	case result := <-c.opener.done:
-		c.opener = opener{}
-		if result.err == nil {
+		name := c.opener.name
+		if c.opener, c.refused = (opener{}), nil; result.err == nil {
 			result.err = c.adopt(result.plant)
 		}
 		if c.view.complaint = ""; result.err != nil {
 			c.view.complaint = result.err.Error()
 		}
+		if result.err != nil && name != c.plant.Name {
+			c.refused = newOpenPlant(&Plant{Name: name, Watched: []string{name}})
+		}
 	default:
 	}
-	if p := c.plant; now.Sub(c.opener.looked) > watchPeriod && c.opts.Only == nil {
-		state := p.look()
-		if state != p.read && state == p.seen {
-			p.read = state
-			c.open(p.Name, p.Fault)
+	if now.Sub(c.looked) < watchPeriod || c.opts.Only != nil {
+		return
+	}
+	c.looked = now
+	for _, p := range []*openPlant{c.plant, c.refused} {
+		if p != nil && p.edited() {
+			c.open(p.Name, strings.TrimSuffix(p.Fault, noFault)) // and then the file's own fault holds
 		}
-		p.seen, c.opener.looked = state, now
 	}
 }
 
 // adopt plugs the boxes into a Plant. If it is the same source they stay as they are, and where they are.
 func (c *Console) adopt(p *Plant) error {
-	old, setups := c.plant, c.setups()
-	c.plant = newOpenPlant(p)
-	same := p.Name == old.Name && c.setBoxes(setups) == nil
+	old, setups, notice := c.plant, c.setups(), "Reloaded "+filepath.Base(p.Name)
+	same := p.Name == old.Name
 	if !same {
-		if err := c.setBoxes([]Setup{{Device: setups[0].Device}}); err != nil {
-			c.plant = old
-			p.Close()
-			return err
+		setups = []Setup{{Device: setups[0].Device}}
+	}
+	for i, s := range setups {
+		if _, err := p.Configure(s); err != nil && s.Household != "" {
+			setups[i].Household, notice = "", fmt.Sprintf("%s, which has no household %s", notice, s.Household)
 		}
 	}
-	for _, u := range c.units {
-		u.outdated, u.begun = true, time.Time{}
+	c.plant = newOpenPlant(p)
+	touring := c.tour.on && same && len(c.plant.tour()) > 0
+	err := c.checkTour()
+	if !touring || err == nil {
+		err = c.setBoxes(setups)
+	}
+	if err != nil {
+		c.plant = old
+		p.Close()
+		return err
 	}
 	c.work.Go(func() {
 		old.users.Wait()
 		old.Close()
 	})
-	switch c.leaveTour(); {
+	for _, u := range c.units {
+		u.outdated, u.begun = true, time.Time{}
+	}
+	c.view.menu = nil
+	switch {
+	case touring:
+		c.tour.scene = min(c.tour.scene, len(c.plant.tour())-1)
+		c.timeline.reset(c.plant)
+		return c.enterScene()
 	case !same:
+		c.leaveTour()
 		c.loop, c.paused = nil, false
 		c.moveTo(0)
 		c.timeline.reset(c.plant)
-	case p.Fault != old.Fault:
+	case p.Fault != old.Fault && p.Fault != "":
 		c.again(c.faultPoint())
 	default:
+		c.leaveTour()
 		c.loop = nil // its switch may have moved
 		c.timeline.reset(c.plant)
-		c.view.say("Reloaded " + filepath.Base(p.Name))
+		c.view.say(notice)
 	}
 	return nil
 }

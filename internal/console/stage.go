@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
+	"time"
 
+	"github.com/stb-sim/stb-sim/clock"
+	"github.com/stb-sim/stb-sim/demux"
 	"github.com/stb-sim/stb-sim/internal/paint"
 	"github.com/stb-sim/stb-sim/internal/take"
 	"github.com/stb-sim/stb-sim/internal/window"
@@ -28,7 +31,8 @@ func (c *Console) drawStage(stage paint.Rect) {
 		if p.Image != nil {
 			tile = tile.Fit(cmp.Or(p.Aspect, 16.0/9))
 		} else if waiting := c.waiting(u); waiting != "" {
-			v.Text(body.In(dim).Centred(), tile, waiting)
+			middle := tile.Inset(40, tile.H/2-30)
+			v.Paragraph(body.In(dim).Centred(), &middle, 3, waiting)
 		}
 		v.scene.Pictures = append(v.scene.Pictures, window.Picture{Image: p.Image, Area: v.Pixels(tile)})
 		if !v.pictureOnly {
@@ -42,8 +46,10 @@ func (c *Console) waiting(u *unit) string {
 	switch m := u.moment; {
 	case c.plant.Source.Cable != nil && !u.progress.Has(0):
 		return "Waiting for the feed"
-	case m.Registers[1].Full && !m.Registers[0].Full:
+	case m.Registers[demux.Audio].Full && !m.Registers[demux.Video].Full:
 		return "This program has no pictures"
+	case len(u.chart.Screen) == 0 && len(u.chart.Warnings) > 0 && (u.chart.Ended || u.chart.Reached > 3*clock.Second):
+		return "There is no picture: " + u.chart.Warnings[len(u.chart.Warnings)-1].Text
 	}
 	return ""
 }
@@ -57,7 +63,7 @@ func (c *Console) drawTileHeader(r paint.Rect, i int) {
 	v.Fill(r, fill)
 	r = r.Inset(8, 0)
 	r.CutLeft(v.Text(heading, r, fmt.Sprint(i+1)) + 8)
-	if s := c.switchOf(u); s != nil && !u.stale && !u.outdated {
+	if s := c.switchOf(u); s != nil && u.current() {
 		verdict := verdicts[s.Verdict]
 		mark := r.CutRight(v.Width(small, string(s.Verdict)) + 13)
 		v.signed(&mark, verdict.shape, small.In(verdict.ink), string(s.Verdict))
@@ -79,10 +85,10 @@ func (c *Console) drawTileHeader(r paint.Rect, i int) {
 func (c *Console) drawLook(picture paint.Rect, u *unit) {
 	v := &c.view
 	scene, ok := u.chart.SceneAt(c.playhead)
-	if !ok || u.stale || u.outdated || scene.Look < take.Filler {
+	if !ok || !u.current() || scene.Look < take.Filler {
 		return
 	}
-	s, style, fill, text := square, small.In(dim), raised, "Filler: black that is meant"
+	s, style, fill, text := square, small.In(dim), raised, "Filler: black on purpose"
 	if scene.Look.Harmed() {
 		s, style, fill = upwards, small.In(bright), looks[scene.Look].ink
 		text = fmt.Sprintf("Pictures %s for %.0f ms", looks[scene.Look].name, scene.Len().Milliseconds())
@@ -109,6 +115,8 @@ func (c *Console) drawOverlays(stage paint.Rect) {
 		v.banner(stage, body.Centred(), 1, busy, false)
 	case v.now.Sub(v.noticed) < noticeTime:
 		v.banner(stage, body.Centred(), 2, v.notice, false)
+	case !c.paused && !c.held && v.now.Sub(c.stalled) > 1500*time.Millisecond && c.unit().moment.Picture.Image != nil:
+		v.banner(stage, body.Centred(), 1, "Waiting for the source", false)
 	case v.pictureOnly && c.display.slow(v.now) != "":
 		v.banner(stage, small.In(amber), 1, c.display.slow(v.now), false)
 	}

@@ -144,6 +144,13 @@ func (p *plot) drawSets(packets bool) {
 			p.sign(downwards, paint.Point{X: p.x(point.Heard), Y: lane.Y + 3}, 4, amber)
 		}
 	}
+	last := math.Inf(-1)
+	for _, fault := range p.chart.Faults {
+		if lane, x := p.lanes[fault.On], p.x(fault.At); lane.H > 0 && p.Contains(fault.At) && x > last+4 {
+			p.sign(cross, paint.Point{X: x, Y: lane.Y + 5}, 4, red)
+			last = x
+		}
+	}
 	for _, cue := range p.chart.Cues {
 		if lane := p.lanes[cue.On]; lane.H > 0 {
 			p.sign(diamond, paint.Point{X: p.x(cue.At), Y: lane.Y + 4}, 4, amber)

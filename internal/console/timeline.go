@@ -3,6 +3,7 @@ package console
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/demux"
@@ -69,7 +70,7 @@ func (t *timeline) reveal(instant clock.Ticks) {
 // follow keeps up with the run's length, and turns the page when the playhead runs off a wide view.
 func (t *timeline) follow(c *Console) {
 	switch chart := c.unit().chart; {
-	case chart.Ended && !c.unit().stale && !c.unit().outdated:
+	case c.unit().charted():
 		t.length = max(chart.Reached, narrowest)
 	case t.length == 0 || chart.Reached > t.length+clock.Second && !c.unit().stale:
 		t.length = max(chart.Reached*5/4, shortest)
@@ -85,22 +86,35 @@ func (t *timeline) follow(c *Console) {
 	t.was = c.playhead
 }
 
-// zoomToSwitch goes from the whole run to the nearest switch, to its packets, and back.
-func (c *Console) zoomToSwitch() {
-	t, p := &c.timeline, c.nearestPoint(anyPoint)
-	switch {
-	case p == nil || t.Len() <= packetsFrom:
+// zoomIn goes from the whole run to what is being watched, to its packets, and back.
+func (c *Console) zoomIn() {
+	t := &c.timeline
+	switch stretch, packets := c.focus(); {
+	case t.Len() <= packetsFrom:
 		t.showAll()
-	case t.Span != around(*p):
-		t.show(around(*p))
-		t.Span = around(*p)
+	case t.whole && stretch.Len() < t.Len() || t.Len() > stretch.Len():
+		t.show(stretch)
 	default:
-		at, width := p.Streams[demux.Video].Switch, 40*clock.Millisecond
-		if p.Level == engine.Level1 {
-			width = min(4*p.Window, packetsFrom)
-		}
-		t.show(clock.Span{From: at - width*3/8, To: at + width*5/8})
+		t.show(packets)
 	}
+}
+
+// focus returns the stretch that is worth a look, and the packets that matter in it: a packet
+// error just before the playhead, or else the nearest switch point, or else the playhead.
+func (c *Console) focus() (stretch, packets clock.Span) {
+	const usual = 40 * clock.Millisecond
+	about := func(t, width clock.Ticks) clock.Span { return clock.Span{From: t - width*3/8, To: t + width*5/8} }
+	p, faults := c.nearestPoint(anyPoint), c.unit().chart.Faults
+	if i := slices.IndexFunc(faults, func(f take.Spot) bool { return f.At > c.playhead-leadOut && f.At <= c.playhead }); i >= 0 {
+		return about(faults[i].At, leadIn+leadOut), about(faults[i].At, usual)
+	}
+	switch {
+	case p == nil:
+		return about(c.playhead, leadIn+leadOut), about(c.playhead, usual)
+	case p.Level == engine.Level1:
+		return around(*p), about(p.Streams[demux.Video].Switch, min(4*p.Window, packetsFrom))
+	}
+	return around(*p), about(p.Streams[demux.Video].Switch+p.Window, usual) // the Filler's end
 }
 
 // packets returns the Wire of what is in view, which it has read if it is close enough to show any.

@@ -10,13 +10,20 @@ type tour struct {
 	parting string
 }
 
-func (c *Console) beginTour() error {
+func (c *Console) checkTour() error {
 	for _, scene := range c.plant.tour() {
 		for _, setup := range setupsOf(scene) {
 			if _, err := c.plant.Configure(setup); err != nil {
 				return scene.Errorf("%w", err)
 			}
 		}
+	}
+	return nil
+}
+
+func (c *Console) beginTour() error {
+	if err := c.checkTour(); err != nil {
+		return err
 	}
 	c.tour, c.paused = tour{on: true}, false
 	return c.enterScene()

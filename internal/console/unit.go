@@ -48,6 +48,10 @@ type unit struct {
 
 func (u *unit) household() string { return cmp.Or(u.moment.Household, u.cfg.Households[0].ID) }
 
+// current reports whether the chart is of the box as it is set up, and charted whether it is also whole.
+func (u *unit) current() bool { return !u.stale && !u.outdated }
+func (u *unit) charted() bool { return u.current() && u.chart.Ended }
+
 func (u *unit) stop() {
 	if u.reel != nil {
 		u.stopSurvey()

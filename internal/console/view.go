@@ -11,7 +11,7 @@ import (
 
 const (
 	// mostZoom is how much larger the panel gets in a large window. The picture has the rest.
-	mostZoom = 1.25
+	mostZoom = 1.5
 	// idleRefresh is how often the panel is drawn when no picture has changed.
 	idleRefresh = 100 * time.Millisecond
 	noticeTime  = 4 * time.Second

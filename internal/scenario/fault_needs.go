@@ -24,6 +24,18 @@ func (s *Scenario) CheckFaults() error {
 	return nil
 }
 
+// PossibleFaults returns those that the scenario could have, each alone and by its usual amount.
+func (s *Scenario) PossibleFaults() (names []string) {
+	sound, offer := *s, s.survey()
+	sound.Faults = nil
+	for _, kind := range FaultKinds {
+		if sound.checkFault(Fault{FaultKind: kind, Amount: kind.Usual}, offer) == nil {
+			names = append(names, string(kind.Name))
+		}
+	}
+	return names
+}
+
 // An offering is what a scenario's breaks have for a fault to spoil.
 type offering struct {
 	breaks [2]bool    // by level

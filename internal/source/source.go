@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/stb-sim/stb-sim/assets"
 	"github.com/stb-sim/stb-sim/clock"
@@ -65,6 +66,7 @@ type Source struct {
 	noting   *sync.Mutex // multiplexes warn as they are recorded
 	warnings []string
 	warn     func(string)
+	files    []*os.File
 	closers  []func()
 }
 
@@ -165,7 +167,7 @@ func looksLikeYAML(name string, r *bufio.Reader) bool {
 func (s *Source) open(path string) (*os.File, error) {
 	f, err := os.Open(path)
 	if err == nil {
-		s.Inputs = append(s.Inputs, path)
+		s.Inputs, s.files = append(s.Inputs, path), append(s.files, f)
 		s.closers = append(s.closers, func() { _ = f.Close() })
 	}
 	return f, err
@@ -245,6 +247,16 @@ func (s *Source) OnWarning(warn func(string)) {
 	s.warn = warn
 	for _, w := range s.warnings {
 		warn(w)
+	}
+}
+
+// Interrupt ends any wait for a feed or a pipe. Any goroutine may call it.
+func (s *Source) Interrupt() {
+	if s.Cable != nil {
+		s.Cable.Stop()
+	}
+	for _, f := range s.files {
+		_ = f.SetReadDeadline(time.Now()) // an ordinary file has none, and needs none
 	}
 }
 

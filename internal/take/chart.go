@@ -21,16 +21,17 @@ type Chart struct {
 	Ended   bool
 	Err     error
 
-	// Services, Points, Sets, Cues and Paths are in transmission time.
-	Services []Service
-	Points   []Point
-	Sets     []Set
-	Cues     []Cue
-	Paths    [2][]Leg // by demux.Video and demux.Audio
+	// Services, Points, Sets, Cues, Faults and Paths are in transmission time.
+	Services     []Service
+	Points       []Point
+	Sets         []Set
+	Cues, Faults []Spot   // SCTE 35 cues that the box acted on, and packets that were lost or damaged
+	Paths        [2][]Leg // by demux.Video and demux.Audio
 	// Screen and Silences are in presentation time.
 	Screen   []Scene
 	Silences []clock.Span // outside Filler
 	Switches []report.Switch
+	Warnings []Warning
 }
 
 // A Key tells one service from another.
@@ -73,8 +74,14 @@ type Ad struct {
 	Has [2]bool // pictures and sound of its own
 }
 
-// A Cue is an SCTE 35 cue that the box acted on.
-type Cue struct {
+// A Warning is one of the run's.
+type Warning struct {
+	At   clock.Ticks
+	Text string
+}
+
+// A Spot is an instant on a service.
+type Spot struct {
 	At clock.Ticks
 	On Key
 }

@@ -15,8 +15,8 @@ import (
 const (
 	// stampSlack is more than any rounding of a time stamp, and less than a picture.
 	stampSlack = 2 * clock.Millisecond
-	// maxScenes bounds the chart of a stream that is damaged without end.
-	maxScenes = 50_000
+	// These bound the chart of a stream that is damaged without end.
+	maxScenes, maxWarnings = 50_000, 100
 )
 
 // A charter is a view of the log that makes a Chart.
@@ -68,7 +68,15 @@ func (c *charter) view(at clock.Ticks, e event.Event) {
 		c.cues = map[int]clock.Ticks{e.Number: e.At}
 	case engine.CueSettled:
 		if heard, ok := c.cues[e.Number]; ok && e.Action != "none" {
-			c.Cues, c.cues = append(c.Cues, Cue{heard, c.here()}), nil
+			c.Cues, c.cues = append(c.Cues, Spot{heard, c.here()}), nil
+		}
+	case demux.Damage:
+		if e.Fault != demux.PacketRepeated && len(c.Faults) < maxScenes {
+			c.Faults = append(c.Faults, Spot{at, c.here()})
+		}
+	case event.Warning:
+		if len(c.Warnings) < maxWarnings && !slices.ContainsFunc(c.Warnings, func(w Warning) bool { return w.Text == string(e) }) {
+			c.Warnings = append(c.Warnings, Warning{at, string(e)})
 		}
 	default:
 		c.watch(e)

@@ -13,6 +13,8 @@ import (
 type Input struct {
 	Size  image.Point
 	Scale float64 // pixels to the unit, on a high-DPI screen
+	// Lag is how long a Scene has lately taken to reach the display.
+	Lag time.Duration
 
 	// Keys are the characters that were typed, and "Left", "Right", "Up", "Down", "PageUp",
 	// "PageDown", "Home", "End", "Escape", "F1" and "F11", which may follow "Shift+".

@@ -70,7 +70,11 @@ func Run(ctx context.Context, p Program, opts Options) error {
 	return nil
 }
 
-const longestWait, poll = 40 * time.Millisecond, 2 * time.Millisecond
+const (
+	longestWait, poll = 40 * time.Millisecond, 2 * time.Millisecond
+	// The lag takes this fraction of each new measurement.
+	longestLag, lagGain = 100 * time.Millisecond, 16
+)
 
 type game struct {
 	done    <-chan struct{}
@@ -80,11 +84,17 @@ type game struct {
 	size    image.Point
 	scale   float64
 	scene   Scene
+	given   time.Time // when the scene was
+	lag     time.Duration
 }
 
 func (g *game) Update() error {
 	in := g.devices.read()
-	in.Size, in.Scale = g.size, g.scale
+	if g.scene.Panel != nil {
+		g.lag += (min(time.Since(g.given), longestLag) - g.lag) / lagGain
+	}
+	defer func() { g.given = time.Now() }()
+	in.Size, in.Scale, in.Lag = g.size, g.scale, g.lag
 	was := g.scene
 	// Ebitengine copies the whole window for several frames after each change, which
 	// software OpenGL has no time for. So a frame waits a while for something to show.
@@ -92,7 +102,7 @@ func (g *game) Update() error {
 		if g.scene = g.program.Update(in); g.scene.Panel != nil || g.scene.Quit || time.Now().After(until) {
 			break
 		}
-		in = Input{Size: in.Size, Scale: in.Scale, Shift: in.Shift, Mouse: in.Mouse, Held: in.Held}
+		in = Input{Size: in.Size, Scale: in.Scale, Lag: in.Lag, Shift: in.Shift, Mouse: in.Mouse, Held: in.Held}
 	}
 	select {
 	case <-g.done:
