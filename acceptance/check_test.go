@@ -67,7 +67,7 @@ func (r *checkResult) clauses() (cited []string) {
 
 func TestEveryBuiltInPlantIsConformant(t *testing.T) {
 	t.Parallel()
-	points := map[string]int{"level0": 2, "level1": 2, "alternatives": 2, "demo": 5, "back-to-back": 6}
+	points := map[string]int{"level0": 2, "level1": 2, "alternatives": 2, "stored": 2, "demo": 5, "back-to-back": 6}
 	var list struct{ Scenarios []struct{ Name string } }
 	if err := json.Unmarshal([]byte(tool(t, binary, "list", "--json").stdout), &list); err != nil {
 		t.Fatal(err)

@@ -49,7 +49,7 @@ func TestTheWindowSoundsTheChosenBox(t *testing.T) {
 		return sound(t, run(t, file, "--household", household).ts, 0x34)[3*48000-9600:][:4800]
 	}
 	likeness := func(tune []float32, from int) float64 {
-		got := append(heard()[from:], make([]float32, len(tune)+1)...)
+		got := slices.Concat(heard()[from:], make([]float32, len(tune)+1))
 		return correlation(tune, got[match(got, tune):])
 	}
 	second, first, from := tune("dog-owner"), tune("family"), len(heard())

@@ -17,8 +17,6 @@ import (
 // Where things are in the window, at its first size.
 var (
 	wholeWindow  = image.Rect(0, 0, 1280, 696) // but for the status line
-	thePicture   = image.Rect(10, 10, 741, 421)
-	theFrame     = image.Rect(100, 100, 640, 400) // clear of any label
 	theLabel     = image.Rect(36, 19, 190, 39)
 	theBanner    = image.Rect(20, 48, 731, 130)
 	theCaption   = image.Rect(20, 376, 731, 410)
@@ -207,7 +205,7 @@ func windowFiles(t *testing.T) {
 		}
 	}
 	d.press(t, "Up")
-	save(strings.Replace(bothLevels, "level: 1", "levle: 1", 1))
+	save(strings.Replace(bothLevels, "level: 1", "levels: 1", 1))
 	d.see(t, theBanner, "did you mean")
 	save(strings.Replace(bothLevels, "name: Second", "name: Third, number: 3", 1)) // and not the channel that the viewer has gone to
 	d.see(t, image.Rect(60, 540, 168, 692), "Third")
@@ -295,7 +293,7 @@ func TestTheWindowPlaying(t *testing.T) {
 		"a live feed": func(t *testing.T) {
 			d, port, dir := newDesktop(t), freePort(), labPlant(t, 1)
 			p := launch(t, d.command(binary, "play", onURLs(t, dir, loopback("udp", port)), "--json", "--duration", "8s", "--exit-at-end")).listening(t, port)
-			d.see(t, image.Rect(200, 200, 550, 232), "Waiting for the feed")
+			d.see(t, image.Rect(200, 182, 550, 210), "Waiting for the feed")
 			stbSim(t, "send", dir, "--to", loopback("udp", port))
 			p.await(t, "a picture", func() bool { return d.lit(200, 100) })
 			p.result(t).wantStory(t, "ad1 seamless, back seamless")

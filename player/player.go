@@ -176,12 +176,14 @@ func (p *Player) Finish() {
 	p.flush(true)
 }
 
-// CutOff is Finish for a source that was stopped in its course. A unit that has only partly come is left out.
+// CutOff is Finish for a source that was stopped in its course. A unit that has only partly
+// come is left out, and so is any silence before the stop.
 func (p *Player) CutOff() {
 	for r := range p.inlets {
 		p.inlets[r].abandon()
 	}
 	p.Finish()
+	p.ended = p.written
 }
 
 func (p *Player) flush(final bool) {
@@ -202,12 +204,12 @@ func (p *Player) Reset() {
 	end, screen := min(p.clock.Now(), p.ended), &p.video.screen
 	if screen.arrived < p.interrupted {
 		screen.starve(end)
-	} else if until := min(p.written, p.audio.heard); until-screen.shown > maxOverhang {
+	} else if until := min(end, p.audio.heard); until-screen.shown > maxOverhang {
 		screen.starve(until)
 	}
 	if p.audio.arrived < p.interrupted {
 		p.audio.starve(end)
-	} else if until := min(p.written, screen.shown); until-p.audio.heard > maxOverhang {
+	} else if until := min(end, screen.shown); until-p.audio.heard > maxOverhang {
 		p.audio.starve(until)
 	}
 	p.video.free()

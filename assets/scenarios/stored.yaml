@@ -1,5 +1,5 @@
 version: 1
-description: One break that is filled from a disk, or by a connected TV from a server
+description: One break with ads on the disk, or on a connected TV's server
 duration: 16s
 stored:
   - {name: ad1, title: Seven-Seat Wagon, duration: 5s, rule: children > 0}
@@ -10,4 +10,9 @@ channels:
     name: Harbour Lights
     rf: 30
     breaks:
-      - {at: 4s, level: 1, duration: 5.54s, default: Stay Tuned}
+      - at: 4s
+        level: 1
+        duration: 5.54s
+        default: Stay Tuned
+        ads:
+          - {name: ad4, title: Pizza Night, rule: income < 30000}

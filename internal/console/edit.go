@@ -137,8 +137,8 @@ func neighbour(choices []string, current string, by int) string {
 
 func (c *Console) turn(d dial, to clock.Ticks) bool {
 	return c.edit(func(s *Setup) {
-		others := slices.DeleteFunc(slices.Clone(s.Set), func(setting string) bool { return strings.HasPrefix(setting, d.setting+"=") })
-		s.Set = append(others, fmt.Sprintf("%s=%v", d.setting, max(to, 0)))
+		s.Set = slices.DeleteFunc(slices.Clone(s.Set), func(setting string) bool { return strings.HasPrefix(setting, d.setting+"=") })
+		s.Set = append(s.Set, fmt.Sprintf("%s=%v", d.setting, max(to, 0)))
 	})
 }
 
@@ -190,8 +190,8 @@ func (c *Console) stepChannel(by int) {
 		on = zaps[n-1].Channel // which the picture may not have come to yet
 	}
 	i := slices.IndexFunc(channels, func(o engine.Channel) bool { return o.Number == on })
-	to := targeting.Zap{At: max(c.playhead, 1), Channel: channels[(i+by+len(channels))%len(channels)].Number}
-	c.edit(func(s *Setup) { s.Zaps = append(zaps, to) })
+	zaps = append(zaps, targeting.Zap{At: max(c.playhead, 1), Channel: channels[(i+by+len(channels))%len(channels)].Number})
+	c.edit(func(s *Setup) { s.Zaps = zaps })
 	c.loop = nil
 }
 

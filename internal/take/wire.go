@@ -45,10 +45,11 @@ func (w *Wire) add(rf ts.RF, p *ts.Packet, at clock.Ticks) {
 	if w.marks == nil {
 		w.marks = map[ts.RF][]Mark{}
 	}
-	marks := append(w.marks[rf], Mark{at, p.PID(), p.HasPayload(), p.UnitStart()})
-	for marks[0].At < at-tapMemory {
+	marks := w.marks[rf]
+	for len(marks) > 0 && marks[0].At < at-tapMemory {
 		marks = marks[1:]
 	}
+	marks = append(marks, Mark{at, p.PID(), p.HasPayload(), p.UnitStart()})
 	w.marks[rf] = marks
 }
 
