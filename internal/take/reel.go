@@ -191,7 +191,7 @@ func (r *Reel) view(at clock.Ticks, e event.Event) {
 				until = max(r.fed[i].To, at)
 			}
 		}
-		r.fed = append(r.fed, fed{clock.Span{From: e.Began, To: until}, e.Register, len(e.Data)})
+		r.fed = append(r.fed, fed{clock.Span{From: at, To: until}, e.Register, len(e.Data)})
 	case engine.ChannelChanged:
 		r.pictures = append(r.pictures, Picture{At: at}) // as a set-top blanks
 	case box.HouseholdChanged:
