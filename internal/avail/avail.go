@@ -206,6 +206,9 @@ func (k *Book) Shift(by clock.Ticks) {
 	for _, b := range k.breaks {
 		b.Out, b.In = Shifted(b.Out, by), Shifted(b.In, by)
 	}
+	if k.orphan != nil {
+		k.orphan.at = Shifted(k.orphan.at, by)
+	}
 }
 
 // Shifted moves those of two times that are not clock.Never.

@@ -115,6 +115,16 @@ func TestAFloodOfBreaksIsBoundedAndExplained(t *testing.T) {
 	}
 }
 
+func TestAReturnThatCameFirstMovesWithTheClock(t *testing.T) {
+	r := newReceiver()
+	r.hear(cue.New(&cue.SpliceInsert{ProgramSpliceFlag: true, SpliceTime: cue.At(10 * 90000)}))
+	r.Shift(-2 * clock.Second)
+	r.hear(cue.New(&cue.SpliceInsert{OutOfNetworkIndicator: true, ProgramSpliceFlag: true, SpliceTime: cue.At(3 * 90000)}))
+	if got := r.Find((*avail.Break).Pending).End(); got != 8*clock.Second {
+		t.Errorf("the break ends at %v", got)
+	}
+}
+
 func FuzzHear(f *testing.F) {
 	seed, _ := cue.New(&cue.SpliceInsert{OutOfNetworkIndicator: true, ProgramSpliceFlag: true, SpliceTime: cue.At(90000)}).Encode(nil)
 	f.Add(seed, seed)

@@ -189,14 +189,14 @@ func (m *Meter) excuseSwitches(event string, after clock.Ticks) {
 }
 
 func (m *Meter) warn(text string) {
+	if len(m.warnings) > maxWarnings || slices.Contains(m.warnings, text) {
+		return
+	}
 	if len(m.warnings) == maxWarnings {
 		text = "there are more warnings, which are left out"
 	}
-	if len(m.warnings) <= maxWarnings && !slices.Contains(m.warnings, text) {
-		m.warnings = append(m.warnings, text)
-		if m.OnWarning != nil {
-			m.OnWarning(text)
-		}
+	if m.warnings = append(m.warnings, text); m.OnWarning != nil {
+		m.OnWarning(text)
 	}
 }
 
