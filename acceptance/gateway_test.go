@@ -135,6 +135,7 @@ func gatewayCases(t *testing.T) {
 		"Level 0":                  func(t *testing.T) { twoHouseholds(t, labPlant(t, 0)) },
 		"Level 1":                  func(t *testing.T) { twoHouseholds(t, labPlant(t, 1)) },
 		"stored ads":               func(t *testing.T) { twoHouseholds(t, storedPlant(t)) },
+		"other codecs":             codecGateway,
 		"a live source":            liveGateway,
 		"each client is commanded": commandedGateway,
 		"a stalled client":         stalledClient,
@@ -173,6 +174,25 @@ func twoHouseholds(t *testing.T, dir string) {
 	if logged["1"] != "family ad1 yes" || logged["2"] != "dog-owner ad2 yes" {
 		t.Errorf("the as-run log has %q", logged)
 	}
+}
+
+// codecGateway has what FFmpeg's decoders would stumble at: Filler that ends by dropping a picture, and a change of codec.
+func codecGateway(t *testing.T) {
+	serves := func(name, scenario, household string) func(*testing.T) {
+		return func(t *testing.T) {
+			_, root := serve(t, sharedPlant(t, name, scenario))
+			if shown := wantPlayable(t, watch(t, root+"/watch/1.ts?household="+household)(), true); len(shown) < 200 {
+				t.Errorf("only %d pictures", len(shown))
+			}
+		}
+	}
+	const script = "duration: 8s\nchannels: [{rf: 30, breaks: [{at: 2s, level: 0, rf: 31, duration: 1s, ads: [{name: ad1, rule: children > 0%s}]}]}]\n"
+	hevc := fmt.Sprintf(script, "") + "video.codec: hevc"
+	together(t, map[string]func(*testing.T){
+		"HEVC, switched": serves("hevc", hevc, "family"),
+		"HEVC, at home":  serves("hevc", hevc, "student"),
+		"an AVC ad":      serves("j286", fmt.Sprintf(script, ", video: {codec: avc}")+"codec_change: J.286", "family"),
+	})
 }
 
 func liveGateway(t *testing.T) {

@@ -130,8 +130,11 @@ func (e *Engine) obstacle(o Offer, level Level) string {
 }
 
 func (e *Engine) undecodable(p Place) string {
-	if c := p.Streams[demux.Video].Codec; e.cfg.VideoCodecs != nil && !slices.Contains(e.cfg.VideoCodecs, c) {
+	switch c, own := p.Streams[demux.Video].Codec, e.home.Streams[demux.Video].Codec; {
+	case e.cfg.VideoCodecs != nil && !slices.Contains(e.cfg.VideoCodecs, c):
 		return fmt.Sprintf("this box cannot decode %s", c)
+	case e.cfg.KeepsCodec && c != own:
+		return fmt.Sprintf("this box cannot change from %s to %s", own, c)
 	}
 	return ""
 }

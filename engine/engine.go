@@ -83,6 +83,8 @@ type Config struct {
 	ReadsTables bool
 	// VideoCodecs are those in which it can show an ad; nil for all.
 	VideoCodecs []demux.Codec
+	// KeepsCodec rules out an ad whose video codec is not the channel's (ITU-T J.286).
+	KeepsCodec bool
 	// Epoch is the wall clock's reading at virtual time 0.
 	Epoch   decision.Time
 	Trigger TriggerMode

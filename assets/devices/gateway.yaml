@@ -3,3 +3,4 @@ description: A media gateway, which has every multiplex at hand; a model, not a 
 tune: 0ms
 register_load: 0ms
 disk_seek: 5ms
+decoder: fixed   # few players follow a change of codec

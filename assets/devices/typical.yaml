@@ -25,7 +25,7 @@ on_damage: conceal    # shows what libav makes of it; or "freeze", or "black"
 levels: [0, 1]        # at which it can switch
 codecs: all           # in which it can show an ad; or some of [mpeg2, avc, hevc]
 stored: all           # the stored ads that have reached its disk; or their names
-decoder: dual         # changes between MPEG-2 and AVC at once; or "reload"
+decoder: dual         # changes between MPEG-2 and AVC at once; or "reload", or "fixed" if it cannot
 reload: 400ms         # how long that takes with "decoder: reload"
 audio_buffer: unlimited   # or bytes; the T-STD gives AC-3 2592
 disk_filler: 0ms      # Filler before each stored ad, to cover the seek

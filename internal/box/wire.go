@@ -19,7 +19,7 @@ const aftermath = 1250 * clock.Millisecond
 
 // wire makes the blocks, and connects them.
 func (b *Box) wire(src *source.Source, cfg Config) {
-	device := &cfg.Device
+	profile := &cfg.Device
 	delay := func(stage dice.Spread, name string) clock.Delay { return stage.Delay(cfg.Seed.For(name)) }
 	if cfg.DecodeFrom > 0 {
 		cfg.Decoding = player.DecodeAttended
@@ -29,7 +29,7 @@ func (b *Box) wire(src *source.Source, cfg Config) {
 		decider = cfg.Pick
 	}
 	deck := dvr.Config{
-		Clock: &b.clock, Log: b.log, Library: src.Library, Holds: device.Stored, Seek: delay(device.DiskSeek, "disk"), Filler: device.DiskFiller,
+		Clock: &b.clock, Log: b.log, Library: src.Library, Holds: profile.Stored, Seek: delay(profile.DiskSeek, "disk"), Filler: profile.DiskFiller,
 		Live: func(u engine.Unit) bool { return b.engine.ReadUnit(u) && !cfg.Rehearsal }, Skip: func(by clock.Ticks) { b.engine.Skip(by) },
 		Insert: func(f player.Fed) { b.player.Insert(f) },
 	}
@@ -40,24 +40,25 @@ func (b *Box) wire(src *source.Source, cfg Config) {
 		disk = b.deck
 	}
 	b.player = player.New(player.Config{
-		Clock: &b.clock, Log: b.log, Reload: device.ReloadTime(), AudioBuffer: device.AudioBuffer, Select: b.deck.Select,
-		Flush: device.Flushes, OnDamage: player.Concealment(device.OnDamage), Decoding: cfg.Decoding, Memo: cfg.Memo,
+		Clock: &b.clock, Log: b.log, Reload: profile.ReloadTime(), AudioBuffer: profile.AudioBuffer, Select: b.deck.Select,
+		Flush: profile.Flushes, OnDamage: player.Concealment(profile.OnDamage), Decoding: cfg.Decoding, Memo: cfg.Memo,
 	})
 	d := demux.New(demux.Config{
-		Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: delay(device.RegisterLoad, "register"), Unlabelled: src.Unlabelled,
+		Clock: &b.clock, Log: b.log, Decoders: b.player, LoadTime: delay(profile.RegisterLoad, "register"), Unlabelled: src.Unlabelled,
 	})
 	b.tuner = tuner.New(tuner.Config{
 		Clock: &b.clock, Log: b.log, Multiplexes: cfg.Plant.Apply(src.Multiplexes, src.Channels[src.Start].RF, cfg.Seed), Links: src.Links, Sink: d,
-		LockTime: delay(device.Tune, "tune"), Fails: cfg.Plant.Fails(cfg.Seed), Timeout: device.LockTimeout, Second: device.Tuners > 1,
+		LockTime: delay(profile.Tune, "tune"), Fails: cfg.Plant.Fails(cfg.Seed), Timeout: profile.LockTimeout, Second: profile.Tuners > 1,
 	})
 	b.engine = engine.New(engine.Config{
 		Clock: &b.clock, Log: b.log, Tuner: b.tuner, Demux: d, Decider: decider, Epoch: src.Targeting.AirTime,
-		Levels: device.Levels, VideoCodecs: device.Codecs, ReadsTables: device.ReadsTables, Trigger: src.Trigger,
+		Levels: profile.Levels, VideoCodecs: profile.Codecs, KeepsCodec: profile.Decoder == device.Fixed,
+		ReadsTables: profile.ReadsTables, Trigger: src.Trigger,
 		Delays: engine.Delays{
-			Trigger: delay(device.Trigger, "trigger"), Decision: delay(device.Decision, "decision"),
-			Key: delay(device.Key, "key"), Restart: delay(device.Restart, "restart"),
+			Trigger: delay(profile.Trigger, "trigger"), Decision: delay(profile.Decision, "decision"),
+			Key: delay(profile.Key, "key"), Restart: delay(profile.Restart, "restart"),
 		},
-		Cues: engine.CueRules{Breaks: device.Cues, Keys: cfg.Keys, Heartbeat: device.Heartbeat}, Disk: disk, Bookings: src.Bookings,
+		Cues: engine.CueRules{Breaks: profile.Cues, Keys: cfg.Keys, Heartbeat: profile.Heartbeat}, Disk: disk, Bookings: src.Bookings,
 	})
 	d.OnTrigger(b.engine.ReadSection)
 	d.OnJump(b.engine.ReadJump)

@@ -1,6 +1,8 @@
 package codec
 
 import (
+	"slices"
+
 	"github.com/bluenviron/mediacommon/v2/pkg/codecs/h265"
 	"github.com/bluenviron/mediacommon/v2/pkg/codecs/mpeg4audio"
 )
@@ -15,6 +17,21 @@ func (c *Codec) Reenter(unit, entry []byte) ([]byte, bool) {
 		return unit, false
 	}
 	return c.reenter(unit, entry)
+}
+
+// KeepPrior returns a random access point that has a decoder show the pictures before it. Only HEVC
+// is changed: its decoders obey no_output_of_prior_pics_flag, and FFmpeg's for AVC does not.
+func (c *Codec) KeepPrior(unit []byte) []byte {
+	if c != hevc {
+		return unit
+	}
+	unit = slices.Clone(unit)
+	for nal := range elements(unit) {
+		if isIRAP(hevcType(nal)) && len(nal) > 2 {
+			nal[2] &^= noOutputOfPriorPics
+		}
+	}
+	return unit
 }
 
 func closeGOP(unit, _ []byte) ([]byte, bool) {

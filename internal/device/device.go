@@ -32,9 +32,8 @@ type Profile struct {
 	// ads that have reached its disk. Each is nil for all.
 	Codecs []codec.ID
 	Stored []string
-	// Reloads is set if the video decoder is not dual-mode (ITU-T J.286), and
-	// takes Reload to change codec.
-	Reloads bool
+	// Decoder says how it meets a change of video codec, and Reload is how long reloading takes.
+	Decoder Decoder
 	Reload  clock.Ticks
 	// AudioBuffer is in bytes, and 0 if there is no limit.
 	AudioBuffer int
@@ -49,6 +48,16 @@ type Profile struct {
 	Cues      avail.Rules
 	Heartbeat clock.Ticks // the silence of the cue PIDs that raises an alarm
 }
+
+// A Decoder is how a video decoder meets a change of codec (ITU-T J.286).
+type Decoder string
+
+// The decoders.
+const (
+	DualMode  Decoder = "dual"
+	Reloading Decoder = "reload"
+	Fixed     Decoder = "fixed" // it cannot, so the box passes over such an ad
+)
 
 // A Storage is where a box's stored ads are.
 type Storage string
@@ -74,7 +83,7 @@ const (
 
 // ReloadTime returns how long a change of video codec takes.
 func (p *Profile) ReloadTime() clock.Ticks {
-	if p.Reloads {
+	if p.Decoder == Reloading {
 		return p.Reload
 	}
 	return 0
@@ -112,6 +121,7 @@ func Default() Profile {
 		FetchRate:    50 * ts.Mbps,
 		FetchFiller:  533 * clock.Millisecond,
 		Cues:         avail.DefaultRules(),
+		Decoder:      DualMode,
 		Heartbeat:    600 * clock.Second, // ITU-T J.181, 7.3.1
 		Levels:       []signalling.Level{signalling.Level0, signalling.Level1},
 	}
@@ -147,7 +157,10 @@ func (p *Profile) Settings() yamlfile.Fields {
 		"device.break_types":  p.readBreakTypes,
 		"device.tier":         yamlfile.Into(&p.Cues.Tier, parseTier),
 		"device.heartbeat":    yamlfile.Into(&p.Heartbeat, func(text string) (clock.Ticks, error) { return typed.Duration(text, 0, 24*3600*clock.Second) }),
-		"device.decoder":      either(&p.Reloads, "dual", "reload"),
+		"device.decoder": yamlfile.Into(&p.Decoder, func(text string) (Decoder, error) {
+			name, err := typed.OneOf(text, string(DualMode), string(Reloading), string(Fixed))
+			return Decoder(name), err
+		}),
 	}
 	for name, stage := range p.stages() {
 		readers["device."+name] = dice.Into(stage, name, 0, maxDelay)

@@ -105,6 +105,9 @@ func (s *splicer) take(at clock.Ticks, e player.Fed) {
 			u.data, _ = u.codec.Reenter(slices.Clone(u.data), nil)
 		}
 	}
+	if e.RandomAccess {
+		u.data = u.codec.KeepPrior(u.data)
+	}
 	if l.open && l.period > 0 && e.RandomAccess && l.filler.Contains(e.Due) {
 		s.makeUp(at, l, u)
 	}
