@@ -88,6 +88,25 @@ func liveBreaks(t *testing.T) {
 	})
 }
 
+// savedCommands has a live box told things of which each changes its ad, so that a replay needs them all.
+func savedCommands(t *testing.T) {
+	dir, ports, saved := labPlant(t, 0), []int{freePort(), freePort()}, filepath.Join(t.TempDir(), "saved")
+	urls := []string{loopback("rtp", ports[0]), loopback("rtp", ports[1])}
+	box := stbSim(t, "run", onURLs(t, dir, urls...), "--json", "--duration", "10.5s", "--save", saved, "--control", "0").listening(t, ports[0])
+	root := box.url(t)
+	for route, body := range map[string]string{
+		"/api/campaigns": `{"campaigns": [{"name": "ad2", "rule": "children == 7"}], "pause": "ad1"}`,
+		"/api/household": `{"household": "dog-owner", "attributes": {"children": 7}}`,
+	} {
+		if status, text := ask(t, root+route, body); status != http.StatusOK && status != http.StatusAccepted {
+			t.Fatalf("%s: %d %s", route, status, text)
+		}
+	}
+	stbSim(t, "send", dir, "--to", "30="+urls[0], "--to", "31="+urls[1])
+	box.result(t).wantStory(t, "ad2 masked, back masked")
+	run(t, saved).wantStory(t, "ad2 masked, back masked")
+}
+
 // isolated returns what makes commands in a network of their own, with two interfaces.
 func isolated(t *testing.T) (command func(args ...string) *exec.Cmd, holder *process) {
 	t.Helper()

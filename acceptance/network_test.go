@@ -26,6 +26,7 @@ func TestOnTheNetwork(t *testing.T) {
 	together(t, map[string]func(*testing.T){
 		"FFmpeg sends to the box":          ffmpegSends,
 		"a live break is as from files":    liveBreaks,
+		"commands are saved":               savedCommands,
 		"multicast":                        multicast,
 		"a bad network is survived":        badNetworks,
 		"an HTTP feed":                     httpFeeds,

@@ -21,9 +21,9 @@ const (
 	Never Ticks = 1 << 62
 )
 
-// FromDuration converts d, dropping any fraction of a tick.
+// FromDuration converts d to the nearest tick, so that it undoes [Ticks.Duration].
 func FromDuration(d time.Duration) Ticks {
-	return Ticks(d/time.Microsecond)*Microsecond + Ticks(d%time.Microsecond)*Microsecond/1000
+	return Ticks(d/time.Microsecond)*Microsecond + Ticks((d%time.Microsecond*time.Duration(Microsecond)).Round(time.Microsecond)/time.Microsecond)
 }
 
 // Duration converts t, dropping any fraction of a nanosecond.

@@ -172,7 +172,7 @@ func (d *desk) configure(j *job, s console.Setup) (cfg box.Config, err error) {
 	}
 	if s.Household != "" {
 		h, err := j.find(context.Background(), s.Household)
-		cfg.Households = []decision.Household{h}
+		cfg.Households, cfg.Handovers = []decision.Household{h}, nil
 		return cfg, err
 	}
 	return cfg, nil

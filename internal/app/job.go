@@ -102,7 +102,7 @@ func (j *job) drive(ctx context.Context, pace func(context.Context, *rig) error)
 		return err
 	}
 	if saved != nil {
-		r.Attach(saved.View)
+		r.Attach(scriptOf(saved.Script))
 	}
 	if j.listener != nil {
 		defer j.putUnderControl(r, j.listener, control.NewCentre(j.src, j.find, true))()
@@ -113,7 +113,9 @@ func (j *job) drive(ctx context.Context, pace func(context.Context, *rig) error)
 		err = pace(finishing(ctx, j.src), r)
 	}
 	if r.Close(); err == nil && saved != nil {
-		err = saved.Commit()
+		if err = saved.Commit(); saved.Script.Full() {
+			j.warn("--save: the box was told more than a plant can hold, so the last changes of channel, household or campaign are left out")
+		}
 	}
 	if err != nil {
 		return err

@@ -12,6 +12,9 @@ import (
 
 	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
+	"github.com/stb-sim/stb-sim/engine"
+	"github.com/stb-sim/stb-sim/event"
+	"github.com/stb-sim/stb-sim/internal/box"
 	"github.com/stb-sim/stb-sim/internal/control"
 	"github.com/stb-sim/stb-sim/internal/endpoint"
 	"github.com/stb-sim/stb-sim/internal/fetch"
@@ -129,4 +132,30 @@ func adServer(ctx context.Context, flag string, src *source.Source) (fetch.Remot
 		return fetch.Remote{}, fmt.Errorf("--ad-server: %w", err)
 	}
 	return fetch.Remote{Context: ctx, Library: &src.Library, Folder: folder, File: src.StoredFile}, nil
+}
+
+// scriptOf returns a view that keeps all that decides where a box tunes, and so what it receives.
+func scriptOf(script *targeting.Recorder) event.View {
+	return func(at clock.Ticks, e event.Event) {
+		switch e := e.(type) {
+		case engine.ChannelChanged:
+			script.Zap(targeting.Zap{At: at, Channel: e.Channel.Number})
+		case box.HouseholdChanged:
+			script.HandOver(targeting.Handover{At: at, Household: e.ID})
+		case box.Commanded:
+			script.Tell(at, e.Command)
+		}
+	}
+}
+
+// handovers finds the households of a recorded plant's changes.
+func handovers(ctx context.Context, plan *targeting.Plan, find control.Directory) (all []box.Handover, _ error) {
+	for _, h := range plan.Handovers {
+		household, err := find(ctx, h.Household)
+		if err != nil {
+			return nil, h.Pos.Errorf("%w; give --household as it was for the recording", err)
+		}
+		all = append(all, box.Handover{At: h.At, Household: household})
+	}
+	return all, nil
 }

@@ -75,6 +75,7 @@ func (o RunOptions) decoding() (player.Decoding, error) {
 func (a App) plug(ctx context.Context, name string, opts RunOptions, who choice) (*source.Source, box.Config, []string, error) {
 	var (
 		households []decision.Household
+		changes    []box.Handover
 		warnings   []string
 		state      asrun.State
 		err        error
@@ -88,6 +89,9 @@ func (a App) plug(ctx context.Context, name string, opts RunOptions, who choice)
 		if households, err = who.resolve(ctx, plan, campaigns, ads); err == nil && ads != nil {
 			err = checkAds("--pick", opts.Pick, ads)
 		}
+		if err == nil {
+			changes, err = handovers(ctx, plan, who.directory(plan, households))
+		}
 		if err == nil && len(opts.Pick) == 0 {
 			rehearsal := opts.BoxOptions
 			rehearsal.Live = nil
@@ -98,6 +102,6 @@ func (a App) plug(ctx context.Context, name string, opts RunOptions, who choice)
 		}
 		return err
 	})
-	cfg.Households, cfg.State, cfg.Pick = households, state, opts.Pick
+	cfg.Households, cfg.Handovers, cfg.State, cfg.Pick = households, changes, state, opts.Pick
 	return src, cfg, warnings, err
 }

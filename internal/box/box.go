@@ -28,6 +28,7 @@ const playOutStep = 10 * clock.Millisecond
 type Config struct {
 	Device     device.Profile
 	Households []decision.Household // the first is watching
+	Handovers  []Handover           // to others
 	State      asrun.State          // what they have seen before
 	Pick       decision.Pick        // overrides the Decision Engine, if not empty
 	Viewer     []targeting.Zap      // takes the place of the source's script, if not empty
@@ -77,6 +78,9 @@ func New(src *source.Source, cfg Config) (b *Box, err error) {
 	}
 	if err := b.script(src, cfg.Viewer); err != nil {
 		return nil, err
+	}
+	for _, h := range cfg.Handovers {
+		b.clock.At(h.At, func() { b.SetHousehold(h.Household) })
 	}
 	for _, m := range plan.Messages() {
 		b.messages++

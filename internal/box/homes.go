@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stb-sim/stb-sim/clock"
 	"github.com/stb-sim/stb-sim/decision"
 	"github.com/stb-sim/stb-sim/internal/asrun"
 	"github.com/stb-sim/stb-sim/internal/targeting"
@@ -82,6 +83,12 @@ func (b *Box) Queue(commands ...decision.Command) {
 	for _, c := range commands {
 		b.clock.After(0, func() { b.Obey(c) })
 	}
+}
+
+// A Handover has another household watch from some instant.
+type Handover struct {
+	At        clock.Ticks
+	Household decision.Household
 }
 
 // HouseholdChanged is emitted when another household begins to watch.

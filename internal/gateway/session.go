@@ -49,7 +49,7 @@ func (g *Gateway) newSession(id string, channel engine.Channel, household decisi
 		return s.taps[rf]
 	}), g.cfg.Box
 	cfg.Households, cfg.Viewer, cfg.State = []decision.Household{household}, []targeting.Zap{{Channel: channel.Number}}, s.before
-	cfg.Start, cfg.Decoding = start, player.DecodeNone
+	cfg.Handovers, cfg.Start, cfg.Decoding = nil, start, player.DecodeNone
 	if s.box, err = box.New(src, cfg); err != nil {
 		return nil, err
 	}

@@ -10,8 +10,6 @@ import (
 	"slices"
 
 	"github.com/stb-sim/stb-sim/clock"
-	"github.com/stb-sim/stb-sim/engine"
-	"github.com/stb-sim/stb-sim/event"
 	"github.com/stb-sim/stb-sim/internal/capture"
 	"github.com/stb-sim/stb-sim/internal/live"
 	"github.com/stb-sim/stb-sim/internal/plant"
@@ -24,12 +22,13 @@ import (
 // A Recording is a plant that is being made of what a box receives from the network.
 type Recording struct {
 	*plant.Draft
+	Script   *targeting.Recorder
 	stampers []*capture.Stamper
 	end      clock.Ticks
 }
 
-// Save begins a Recording in a folder, before a live source is played. Attach its View
-// to the box, and Commit or Discard it afterwards.
+// Save begins a Recording in a folder, before a live source is played. Give its Script
+// what the box is told, and Commit or Discard it afterwards.
 func (s *Source) Save(dir string, inputs []string) (_ *Recording, err error) {
 	m := s.recorded()
 	for _, path := range m.Paths(dir) {
@@ -44,6 +43,7 @@ func (s *Source) Save(dir string, inputs []string) (_ *Recording, err error) {
 	if r.Draft, err = plant.Begin(dir, m); err != nil {
 		return nil, err
 	}
+	r.Script = r.Manifest.Targeting.Record()
 	for i, x := range m.Multiplexes {
 		r.stampers = append(r.stampers, &capture.Stamper{W: r.Files[i].Writer})
 		s.Multiplexes[x.RF] = tee{s.Multiplexes[x.RF], r, r.stampers[i]}
@@ -61,7 +61,6 @@ func (s *Source) Save(dir string, inputs []string) (_ *Recording, err error) {
 func (s *Source) recorded() plant.Manifest {
 	m := s.manifest
 	m.Trigger, m.Targeting, m.Unlabelled, m.Multiplexes, m.Channels = s.Trigger, *s.Targeting, s.Unlabelled, nil, nil
-	m.Targeting.Viewer = nil
 	for _, rf := range slices.Sorted(maps.Keys(s.Multiplexes)) {
 		m.Multiplexes = append(m.Multiplexes, plant.Multiplex{RF: rf, File: fmt.Sprintf("rf%d.m2ts", rf), Recorded: true})
 	}
@@ -79,13 +78,6 @@ func copyFile(to *bufio.Writer, path string) error {
 	defer f.Close()
 	_, err = io.Copy(to, f)
 	return err
-}
-
-// View keeps the viewer's changes of channel, which decide what was received.
-func (r *Recording) View(at clock.Ticks, e event.Event) {
-	if c, ok := e.(engine.ChannelChanged); ok {
-		r.Manifest.Targeting.Viewer = append(r.Manifest.Targeting.Viewer, targeting.Zap{At: at, Channel: c.Channel.Number})
-	}
 }
 
 // Commit makes all the multiplexes as long as the run, and gives the files their names.

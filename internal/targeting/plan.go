@@ -36,6 +36,8 @@ type Plan struct {
 	Rules   map[string]string // the streamed ads' own, if they go out of band
 	Control []*Message
 	Viewer  []Zap
+	// Handovers are only in a plant that was recorded.
+	Handovers []Handover
 
 	Schema *decision.Schema // set by Resolve
 

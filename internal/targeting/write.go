@@ -15,6 +15,7 @@ import (
 // ManifestFields adds to a plant's keys all that [Plan.YAML] writes.
 func (p *Plan) ManifestFields(fields yamlfile.Fields) yamlfile.Fields {
 	maps.Copy(p.Fields(fields), p.Readers().Grouped())
+	fields["handovers"] = yamlfile.Each(maxMessages, p.readHandover)
 	fields["rules"] = func(n yamlfile.Node) error {
 		p.Rules = map[string]string{}
 		return n.Entries(func(n yamlfile.Node) error {
@@ -44,7 +45,8 @@ func (p *Plan) YAML() string {
 	section("rules", each(slices.Sorted(maps.Keys(p.Rules)), func(ad string) string { return fmt.Sprintf("%q: %q", ad, p.Rules[ad]) }))
 	section("campaigns", each(p.Campaigns, func(c Campaign) string { return "- " + flow(c) }))
 	section("control", each(p.Control, (*Message).yaml))
-	section("viewer", each(p.Viewer, func(z Zap) string { return fmt.Sprintf("- {at: %s, channel: %d}", timeText(z.At), z.Channel) }))
+	section("viewer", each(p.Viewer, Zap.yaml))
+	section("handovers", each(p.Handovers, Handover.yaml))
 	section("households", each(p.Households, func(h *Profile) string {
 		return fmt.Sprintf("- {id: %q, attributes: %s}", h.ID, values(h.Attributes))
 	}))
@@ -75,6 +77,14 @@ func (m *Message) yaml() string {
 	add(len(m.Pause) > 0, "pause", flow(m.Pause))
 	add(len(m.Resume) > 0, "resume", flow(m.Resume))
 	return "- {" + strings.Join(parts, ", ") + "}"
+}
+
+func (z Zap) yaml() string {
+	return fmt.Sprintf("- {at: %s, channel: %d}", timeText(z.At), z.Channel)
+}
+
+func (h Handover) yaml() string {
+	return fmt.Sprintf("- {at: %s, household: %s}", timeText(h.At), flow(h.Household))
 }
 
 func timeText(t clock.Ticks) string {
