@@ -63,7 +63,7 @@ func (e *Engine) untriggered(set *contentSet, start clock.Ticks) {
 	case set.withdrawn:
 		e.cfg.Log.Emit(e.outline(set, "its cue was cancelled or moved"))
 	case start-e.since < fairNotice:
-		e.cfg.Log.Emit(e.outline(set, "the viewer joined too late for the switch point"))
+		e.cfg.Log.Emit(e.outline(set, joinedLate))
 	default:
 		if choice := e.decide(set, set.opens, true); choice.Ad != decision.Default {
 			e.miss(set.opens.Level, choice, start, "The box heard no trigger for this content set.")

@@ -50,18 +50,23 @@ func TestCuesTriggerAContentSet(t *testing.T) {
 }
 
 func TestATriggerWithNoCriteriaIsUnexpected(t *testing.T) {
-	for _, announced := range []bool{false, true} {
+	for _, c := range []struct {
+		announced bool
+		joins     clock.Ticks
+		want      bool
+	}{{false, 0, true}, {true, 0, false}, {false, 2800 * ms, false}} {
 		b, unexpected := newBench(engine.BySTC), false
 		b.log.Attach(func(_ clock.Ticks, e event.Event) {
 			w, ok := e.(event.Warning)
 			unexpected = unexpected || ok && strings.Contains(string(w), "was unexpected")
 		})
-		if announced {
+		b.Advance(c.joins)
+		if b.PowerOn(channel); c.announced {
 			b.ReadSection(criteria(1, 0).Section())
 		}
 		b.ReadSection(trigger(1, 0).Section())
-		if b.Advance(4 * clock.Second); unexpected == announced {
-			t.Errorf("announced %v, unexpected %v", announced, unexpected)
+		if b.Advance(4 * clock.Second); unexpected != c.want {
+			t.Errorf("%+v: unexpected is %v", c, unexpected)
 		}
 	}
 }

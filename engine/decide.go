@@ -88,7 +88,11 @@ func (e *Engine) outline(set *contentSet, reason string) Decided {
 func (e *Engine) decide(set *contentSet, p Point, tooLate bool) Decided {
 	d := e.outline(set, "no selection criteria came in time")
 	if !set.announced {
-		e.cfg.Log.Warnf("the trigger for break %d, set %d was unexpected: no selection criteria had announced it", d.Break, d.Set)
+		if p.First()-e.since < fairNotice {
+			d.Reason = joinedLate
+		} else {
+			e.cfg.Log.Warnf("the trigger for break %d, set %d was unexpected: no selection criteria had announced it", d.Break, d.Set)
+		}
 		e.cfg.Log.Emit(d)
 		return d
 	}

@@ -14,8 +14,9 @@ import (
 
 const (
 	// A box that has been on the channel this long before a set begins should
-	// have heard its trigger. One that has not was simply too late for it.
+	// have heard its criteria and its trigger. One that has not was simply too late for them.
 	fairNotice = clock.Second
+	joinedLate = "the viewer joined too late for the switch point"
 	// Messages are repeated, and a set is forgotten this long after its last.
 	setMemory = 10 * clock.Second
 	// maxSets bounds what a stream can make the box remember.
