@@ -151,8 +151,8 @@ func TestAudienceAndFullRunsAgree(t *testing.T) {
 		}
 		stories[row[1]] = true
 		state, explained := filepath.Join(t.TempDir(), "state.json"), audience(t, paced, homes, "--days", "2", "--explain", row[0]).Explain
-		first := run(t, dir, "--household", homes+"#"+row[0], "--state", state)
-		second := run(t, dir, "--household", homes+"#"+row[0], "--state", state, "--set", "air_time=2026-01-06 20:00")
+		first := measure(t, dir, "--household", homes+"#"+row[0], "--state", state)
+		second := measure(t, dir, "--household", homes+"#"+row[0], "--state", state, "--set", "air_time=2026-01-06 20:00")
 		if seen := first.seen() + " " + second.seen(); seen != row[1] || !reflect.DeepEqual(append(first.Decisions, second.Decisions...), explained.Decisions) {
 			t.Errorf("%s saw %q in runs, and %q in the audience\n%+v\n%+v\n%+v", row[0], seen, row[1], first.Decisions, second.Decisions, explained)
 		}
@@ -162,7 +162,7 @@ func TestAudienceAndFullRunsAgree(t *testing.T) {
 	}
 	// For one day, a run paces itself by the file that its household is from.
 	for _, row := range audience(t, file, homes).rows[1:4] {
-		if got := run(t, file, "--household", homes+"#"+row[0]).seen(); got != row[1] {
+		if got := measure(t, file, "--household", homes+"#"+row[0]).seen(); got != row[1] {
 			t.Errorf("%s saw %q in a run, and %q in the audience", row[0], got, row[1])
 		}
 	}
@@ -181,7 +181,7 @@ func TestAudienceAndRunsAgreeOnOtherTriggersSlowBoxesAndOverlappingCues(t *testi
 	} {
 		rows := audience(t, source, homes, flags...).rows[1:]
 		for _, row := range rows {
-			if got := run(t, source, append(flags, "--household", homes+"#"+row[0])...).seen(); got != row[1] || len(rows) != 2 || rows[0][1] == rows[1][1] {
+			if got := measure(t, source, append(flags, "--household", homes+"#"+row[0])...).seen(); got != row[1] || len(rows) != 2 || rows[0][1] == rows[1][1] {
 				t.Errorf("%s %q: %s saw %q in a run; the audience has %q", source, flags, row[0], got, rows)
 			}
 		}
@@ -273,5 +273,5 @@ func TestTheManualsExample(t *testing.T) {
 	if cmd.Dir = filepath.Dir(homes); !strings.Contains(execute(t, cmd).stdout, `ad2: elm-6 matches "dog" in pets`) {
 		t.Errorf("%q does not explain elm-6", command)
 	}
-	run(t, "level1", "--household", homes+"#elm-6").wantStory(t, "ad2 seamless, back seamless")
+	measure(t, "level1", "--household", homes+"#elm-6").wantStory(t, "ad2 seamless, back seamless")
 }

@@ -82,7 +82,7 @@ func BenchmarkCheck(b *testing.B) {
 		channel, ads, strings.Repeat(channel+"}\n", 6))))
 	mux, long := filepath.Join(dir, "rf30.ts"), filepath.Join(dir, "long.ts")
 	tool(b, "sh", "-c", `for i in $(seq 10); do cat "$0"; done > "$1"`, mux, long)
-	measure := func(name string, args ...string) (seconds, megabytes float64) {
+	cost := func(name string, args ...string) (seconds, megabytes float64) {
 		cmd, start := exec.Command(name, args...), time.Now()
 		if out := execute(b, cmd); out.status > 1 || out.status == 1 && name != binary { // check finds the joins in the long file
 			b.Fatal(out.stderr)
@@ -92,9 +92,9 @@ func BenchmarkCheck(b *testing.B) {
 	var short, tenfold, peer, shortMB, tenfoldMB float64
 	for b.Loop() {
 		var took [3]float64
-		took[0], shortMB = measure(binary, "check", mux)
-		took[1], tenfoldMB = measure(binary, "check", long)
-		took[2], _ = measure("tsreport", "-buffering", long)
+		took[0], shortMB = cost(binary, "check", mux)
+		took[1], tenfoldMB = cost(binary, "check", long)
+		took[2], _ = cost("tsreport", "-buffering", long)
 		short, tenfold, peer = short+took[0], tenfold+took[1], peer+took[2]
 	}
 	length := 30.4 * float64(b.N)

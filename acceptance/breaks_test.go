@@ -225,8 +225,8 @@ func TestASilentCuePIDRaisesAnAlarm(t *testing.T) {
 	t.Parallel()
 	beat := cue.New(&cue.SpliceNull{})
 	file := cued(t, network(t), sent{5, beat}, sent{100, beat}, sent{200, beat})
-	run(t, file, set("device.heartbeat=3.9s")...).wantWarning(t, "not even a heartbeat")
-	if r := run(t, file, set("device.heartbeat=4.2s")...); len(r.Warnings) > 0 {
+	measure(t, file, set("device.heartbeat=3.9s")...).wantWarning(t, "not even a heartbeat")
+	if r := measure(t, file, set("device.heartbeat=4.2s")...); len(r.Warnings) > 0 {
 		t.Errorf("warnings %q", r.Warnings)
 	}
 }

@@ -247,7 +247,7 @@ func TestScrambledStreamsAreNamed(t *testing.T) {
 			return p
 		}))
 	}
-	r := run(t, scramble(0x101))
+	r := measure(t, scramble(0x101))
 	r.wantWarning(t, "the audio on PID 0x0101 is scrambled")
 	if r.Video.Presented != 75 || r.Audio.Played != 0 {
 		t.Errorf("%+v, %+v", r.Video, r.Audio)
@@ -268,13 +268,13 @@ func TestAMultiplexPlaysAsACaptureFromAPipe(t *testing.T) {
 
 func TestUndecodableStreamsAreNamed(t *testing.T) {
 	t.Parallel()
-	run(t, writeFile(t, "a.ts", made(t, "-c:v", "mpeg4"))).wantWarning(t, "MPEG-4 Part 2, which cannot be decoded")
-	run(t, writeFile(t, "b.ts", made(t, "-c:a", "libopus"))).wantWarning(t, "Opus, which cannot be decoded")
+	measure(t, writeFile(t, "a.ts", made(t, "-c:v", "mpeg4"))).wantWarning(t, "MPEG-4 Part 2, which cannot be decoded")
+	measure(t, writeFile(t, "b.ts", made(t, "-c:a", "libopus"))).wantWarning(t, "Opus, which cannot be decoded")
 }
 
 func TestAChangeOfFrameRateIsNoLoss(t *testing.T) {
 	t.Parallel()
-	r := run(t, writeFile(t, "slower.ts", made(t, "-c:v", "libx264", "-vf", `select='lt(n,30)+not(mod(n,2))'`, "-vsync", "passthrough")))
+	r := measure(t, writeFile(t, "slower.ts", made(t, "-c:v", "libx264", "-vf", `select='lt(n,30)+not(mod(n,2))'`, "-vsync", "passthrough")))
 	r.wantUnharmed(t)
 	if r.Video.Presented != 30+23 {
 		t.Errorf("%+v", r.Video)

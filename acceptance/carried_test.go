@@ -70,7 +70,7 @@ func TestCarriedAudioIsSwitchedFrameExactly(t *testing.T) {
 			}
 			plant := build(t, t.TempDir(), scenario)
 			checked(t, plant).wantClean(t, 4)
-			r := run(t, plant)
+			r := measure(t, plant)
 			r.wantStory(t, "spot seamless, back seamless, spot masked, back masked")
 			if r.wantUnharmed(t); r.Audio.Checked != c.checked {
 				t.Errorf("%+v", r.Audio)
@@ -130,7 +130,7 @@ func TestUndecodableSamplesAreCheckedAtFrameLevel(t *testing.T) {
 		"audio-dts-uhd.ts":          {257, "DTS-UHD", nil},
 	} {
 		path := filepath.Join(corpus(t), file)
-		r, want := run(t, path), (&wire{path: path, pmts: map[int]*pmt{}}).readData(t)[c.pid]
+		r, want := measure(t, path), (&wire{path: path, pmts: map[int]*pmt{}}).readData(t)[c.pid]
 		r.wantWarning(t, c.name+", which cannot be decoded")
 		fed := readWire(t, r.ts).pes[primaryAudio]
 		wantSame(t, file, payloads(fed), payloads(want))
@@ -174,9 +174,9 @@ channels:
   - sound: %s
     breaks: [{at: 1.3s, level: 1, duration: 1.5s, default: {sound: %s}, ads: [{name: ad1, sound: %s}]}]`, sound(1), sound(2), sound(3))
 	scenario := writeFile(t, "lab.yaml", []byte(text))
-	run(t, scenario).wantStory(t, "ad1 seamless, back seamless")
+	measure(t, scenario).wantStory(t, "ad1 seamless, back seamless")
 	// A box that misses the ad's first frame is silent until the tenth.
-	if r := run(t, scenario, "--set", "device.register_load=20ms"); r.Audio.Lost < 400 {
+	if r := measure(t, scenario, "--set", "device.register_load=20ms"); r.Audio.Lost < 400 {
 		t.Errorf("%+v", r.Audio)
 	}
 	for from, c := range map[string][2]string{

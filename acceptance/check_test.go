@@ -133,7 +133,7 @@ func TestTwoPlainEncodesFailForTheRightClauses(t *testing.T) {
 	// FFmpeg's GOPs are open and have no end code, and it packs audio frames into bursts.
 	wantSame(t, "Level 1", checked(t, list(1)).clauses(), []string{"9.3", "9.4.2", "9.4.3", "9.4.6", "9.5"})
 	wantSame(t, "Level 0", checked(t, list(0)).clauses(), []string{"8.3", "8.4"})
-	run(t, list(1)).wantStory(t, "ad1 artifact, back artifact")
+	measure(t, list(1)).wantStory(t, "ad1 artifact, back artifact")
 }
 
 // stripped nulls every trigger and cue PID, and clears the splicing marks.

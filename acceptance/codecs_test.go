@@ -236,7 +236,7 @@ channels: [{breaks: [{at: 1s, level: 0, sets: [&set {duration: 1.08s, ads: [{nam
 			t.Run(c.video+" "+c.audio+" "+rate, func(t *testing.T) {
 				t.Parallel()
 				dir := build(t, t.TempDir(), scenario)
-				built, r := mismatches(t, filepath.Join(dir, "rf30.ts"), 0x41), run(t, dir, "--set", "device.register_load=0")
+				built, r := mismatches(t, filepath.Join(dir, "rf30.ts"), 0x41), measure(t, dir, "--set", "device.register_load=0")
 				worst := 0.0
 				for i, ms := range built {
 					if worst = max(worst, math.Abs(ms)); math.Abs(*r.Switches[i].Mismatch-ms) > 0.001 {
@@ -273,7 +273,7 @@ func TestNoDriftOverAHundredBreaks(t *testing.T) {
 	for i := range 100 {
 		text += fmt.Sprintf("      - {at: %ds, level: 0, duration: 1s, ads: [{name: ad1}]}\n", 1+3*i)
 	}
-	r := run(t, writeFile(t, "hundred.yaml", []byte(text)))
+	r := measure(t, writeFile(t, "hundred.yaml", []byte(text)))
 	r.wantUnharmed(t)
 	var all []float64
 	for _, s := range r.Switches {

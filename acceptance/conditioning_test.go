@@ -215,7 +215,7 @@ func TestAnySettingsAreConditioned(t *testing.T) {
 			checked(t, dir, "--set", "device.tune=10ms").wantClean(t, 2)
 			e.check(t, dir)
 			verdict := []string{"masked", "seamless"}[level]
-			run(t, dir, "--set", fmt.Sprintf("device.tune=%vs", e.window-0.003)).wantStory(t, "ad1 "+verdict+", back "+verdict)
+			measure(t, dir, "--set", fmt.Sprintf("device.tune=%vs", e.window-0.003)).wantStory(t, "ad1 "+verdict+", back "+verdict)
 		})
 	}
 }

@@ -84,7 +84,7 @@ func TestCriteriaComeInBandOutOfBandOrNotAtAll(t *testing.T) {
 		{[]string{"criteria.notice=never"}, "default default", "no selection criteria came in time", ""},
 	} {
 		dir := build(t, t.TempDir(), file, c.settings...)
-		if r := run(t, dir); r.seen() != c.seen || !strings.Contains(r.Decisions[0].Reason, c.reason) {
+		if r := measure(t, dir); r.seen() != c.seen || !strings.Contains(r.Decisions[0].Reason, c.reason) {
 			t.Errorf("%q: saw %q, because %+v", c.settings, r.seen(), r.Decisions)
 		}
 		stream := string(must(os.ReadFile(filepath.Join(dir, "rf30.ts"))))
@@ -108,7 +108,7 @@ func TestMessagesContextAndReachChangeTheChoice(t *testing.T) {
 		`campaigns: [{name: ad1, category: x}, {name: ad2, until: 2026-01-04}]`:          "ad1 clash, ad2 flight",
 		"air_time: 2026-01-05 22:59:58\ncampaigns: [{name: ad1, rule: avail.hour < 23}]": "ad1 rule, ad2 chosen",
 	} {
-		if r := run(t, twoSets(t, more)); r.Decisions[1].outcomes() != want || r.status != 0 {
+		if r := measure(t, twoSets(t, more)); r.Decisions[1].outcomes() != want || r.status != 0 {
 			t.Errorf("%s: %+v", more, r.Decisions)
 		}
 	}
@@ -120,7 +120,7 @@ func TestMessagesContextAndReachChangeTheChoice(t *testing.T) {
 		"device.codecs=avc,hevc":             "local unreachable, ad1 unreachable, ad2 unreachable",
 		"device.codecs=mpeg2 device.tune=1s": "local chosen, ad1 order, ad2 order",
 	} {
-		if r := run(t, file, set(strings.Fields(settings)...)...); r.Decisions[0].outcomes() != want {
+		if r := measure(t, file, set(strings.Fields(settings)...)...); r.Decisions[0].outcomes() != want {
 			t.Errorf("%s: %+v", settings, r.Decisions)
 		}
 	}
@@ -198,7 +198,7 @@ func TestStateIsNeverLost(t *testing.T) {
 		{"family", "2026-01-05 20:00", "ad1 ad1"}, {"student", "2026-01-05 20:30", "ad2 ad2"}, {"family", "2026-01-05 21:00", "ad1 ad2"},
 		{"family", "2026-01-06 19:00", "ad2 ad2"}, {"family", "2026-01-06 20:30", "ad1 ad1"},
 	} {
-		if r := run(t, file, "--state", state, "--household", c[0], "--set", "air_time="+c[1]); r.seen() != c[2] {
+		if r := measure(t, file, "--state", state, "--household", c[0], "--set", "air_time="+c[1]); r.seen() != c[2] {
 			t.Errorf("%q: saw %q", c, r.seen())
 		}
 	}

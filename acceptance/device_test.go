@@ -60,7 +60,7 @@ func TestEachStageShowsInTheBreakdown(t *testing.T) {
 		{small(t, 1, 30), set("device.psi=parse"), "decision 2 register_load 4 trigger 1", "register_load 4 trigger 1"},
 		{twoSets(t, "stored: [{name: s, duration: 1.1s}]\ncampaigns: [{name: s, caps: 1 in all}, {name: ad1, rule: 'false'}, {name: ad2, rule: 'false'}]"), nil, "decision 2 disk_seek 20 trigger 1", ""},
 	} {
-		r := run(t, c.source, append(c.more, stages...)...)
+		r := measure(t, c.source, append(c.more, stages...)...)
 		r.wantSums(t)
 		for i, want := range []string{c.out, c.back} {
 			var got []string
@@ -89,7 +89,7 @@ func TestWaitsComeOutOfTheStream(t *testing.T) {
 		return 1000 * w.time(n)
 	}
 	for _, tune := range []float64{100, 333, 700} {
-		r := run(t, dir, set(fmt.Sprint("device.tune=", tune, "ms"), "device.psi=parse")...)
+		r := measure(t, dir, set(fmt.Sprint("device.tune=", tune, "ms"), "device.psi=parse")...)
 		s := r.Switches[0]
 		r.wantSums(t)
 		tables := next(s.To.VideoPID-1, next(0, s.Signal+tune))
@@ -121,11 +121,11 @@ func TestProfilesDrawFromTheirSeedAndMeasurements(t *testing.T) {
 	}
 	file, tunes, keys := small(t, 0, 31), map[float64]bool{}, map[float64]bool{}
 	for seed := range 5 {
-		r := run(t, file, "--device", profile, "--seed", fmt.Sprint(seed))
+		r := measure(t, file, "--device", profile, "--seed", fmt.Sprint(seed))
 		for _, s := range r.Switches {
 			tunes[s.Breakdown["tune_ms"]], keys[s.Breakdown["key_ms"]] = true, true
 		}
-		if again := run(t, file, "--device", profile, "--seed", fmt.Sprint(seed)); again.stdout != r.stdout {
+		if again := measure(t, file, "--device", profile, "--seed", fmt.Sprint(seed)); again.stdout != r.stdout {
 			t.Errorf("seed %d gives two results", seed)
 		}
 	}
@@ -169,25 +169,25 @@ func TestFlushingAndConcealment(t *testing.T) {
 func TestImpairments(t *testing.T) {
 	t.Parallel()
 	file := small(t, 0, 31)
-	clean := run(t, file)
-	lossy := run(t, file, set("plant.loss=0.5%")...)
-	if n := lossy.Transport["continuity_errors"]; n < 10 || lossy.Video.Corrupt == 0 || run(t, file, "--set", "plant.loss=0.5%", "--seed", "2").stdout == lossy.stdout {
+	clean := measure(t, file)
+	lossy := measure(t, file, set("plant.loss=0.5%")...)
+	if n := lossy.Transport["continuity_errors"]; n < 10 || lossy.Video.Corrupt == 0 || measure(t, file, "--set", "plant.loss=0.5%", "--seed", "2").stdout == lossy.stdout {
 		t.Errorf("loss gives %v and %+v, or the same with any seed", lossy.Transport, lossy.Video)
 	}
-	if r := run(t, file, set("plant.bit_errors=1e-5")...); r.Video.Corrupt == 0 || r.Switches[0].PSNR == nil && r.Switches[1].PSNR == nil {
+	if r := measure(t, file, set("plant.bit_errors=1e-5")...); r.Video.Corrupt == 0 || r.Switches[0].PSNR == nil && r.Switches[1].PSNR == nil {
 		t.Errorf("bit errors give %+v", r.Video)
 	}
 	for skew, lost := range map[float64]string{35: "masked", -35: "masked", -400: "artifact"} {
-		r := run(t, file, set(fmt.Sprint("plant.skew=", skew, "ms"))...)
+		r := measure(t, file, set(fmt.Sprint("plant.skew=", skew, "ms"))...)
 		if out := r.Switches[0]; out.Verdict != lost || math.Abs(out.Margin-clean.Switches[0].Margin-skew) > 0.2 || r.Switches[1].Verdict != "masked" {
 			t.Errorf("a skew of %v gives %+v", skew, r.Switches)
 		}
 	}
-	fast := run(t, file, set("plant.clock_offset=1000ppm")...)
+	fast := measure(t, file, set("plant.clock_offset=1000ppm")...)
 	if fast.wantStory(t, clean.story()); math.Abs(fast.Switches[1].Signal*1.001-clean.Switches[1].Signal) > 1.5 {
 		t.Errorf("a fast clock switches at %v, and a true one at %v", fast.Switches[1].Signal, clean.Switches[1].Signal)
 	}
-	never := run(t, file, set("plant.lock_failure=100%")...)
+	never := measure(t, file, set("plant.lock_failure=100%")...)
 	never.wantStory(t, "ad1 missed, back missed")
 	never.wantWarning(t, "cannot lock to RF 31")
 }

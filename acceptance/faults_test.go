@@ -82,7 +82,7 @@ func TestEachFaultIsInTheBytesAndCostsWhatItShould(t *testing.T) {
 				t.Errorf("check cites %q, want %q", found.clauses(), c.clause)
 			}
 
-			r := run(t, dir)
+			r := measure(t, dir)
 			out, back, _ := strings.Cut(c.verdicts, " ")
 			r.wantStory(t, strings.TrimSuffix("ad1 "+out+", back "+back, ", back "))
 			if !slices.ContainsFunc(r.Switches, func(s switchResult) bool { return strings.Contains(s.Reason, c.reason) }) {
@@ -111,8 +111,8 @@ func TestEveryListedFaultHasACase(t *testing.T) {
 func TestOverflowCostsABoxWithTheStandardsBuffer(t *testing.T) {
 	t.Parallel()
 	scenario := small(t, 1, 30)
-	run(t, scenario, set("device.audio_buffer=2592")...).wantStory(t, "ad1 seamless, back seamless")
-	r := run(t, scenario, set("device.audio_buffer=2592", "fault=overflow")...)
+	measure(t, scenario, set("device.audio_buffer=2592")...).wantStory(t, "ad1 seamless, back seamless")
+	r := measure(t, scenario, set("device.audio_buffer=2592", "fault=overflow")...)
 	r.wantStory(t, "ad1 artifact, back seamless")
 	r.wantWarning(t, "deliberately faulty: overflow breaks SCTE 138, 9.5")
 	r.wantWarning(t, "the audio buffer of 2592 bytes overflowed")

@@ -102,10 +102,10 @@ func TestAnOpenGOPIsCutAtABPicture(t *testing.T) {
 func TestTheKyrionsLateCuesAreEachExplained(t *testing.T) {
 	t.Parallel()
 	file := filepath.Join(corpus(t), "scte35-kyrion-mpeg2-1080i-ac3.ts")
-	run(t, file).wantCues(t, "none: came late", "none: came late", "none: came late")
-	run(t, file, "--ad", spot(t, "two", 2)).wantCues(t, "out: came late", "none: already away", "none: already away")
+	measure(t, file).wantCues(t, "none: came late", "none: came late", "none: came late")
+	measure(t, file, "--ad", spot(t, "two", 2)).wantCues(t, "out: came late", "none: already away", "none: already away")
 	for name, cues := range map[string]int{"scte35-avc-480i-pmt-change.ts": 5, "scte35-avc-packed-sections.ts": 10, "scte35-mpeg2-tiny.ts": 3} {
-		run(t, filepath.Join(corpus(t), name)).wantCues(t, slices.Repeat([]string{"none: "}, cues)...)
+		measure(t, filepath.Join(corpus(t), name)).wantCues(t, slices.Repeat([]string{"none: "}, cues)...)
 	}
 }
 
@@ -170,7 +170,7 @@ func TestAFeedThatCannotBeMatchedIsNamedAndReencoded(t *testing.T) {
 			t.Errorf("%s: status %d\n%s", parameter, out.status, out.stderr)
 		}
 		dir := build(t, t.TempDir(), captureScenario(t, file, "reencode: true,", "at: cues, level: 1"))
-		run(t, dir).wantStory(t, "ad1 seamless, back seamless")
+		measure(t, dir).wantStory(t, "ad1 seamless, back seamless")
 		wantClose(t, filepath.Join(dir, "rf30.ts"), primaryVideo, file, networkVideo, 0)
 	}
 }

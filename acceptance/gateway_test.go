@@ -294,7 +294,7 @@ func roughGateway(t *testing.T) {
 	whole := func(source func(*testing.T) string, channel int, flags ...string) func(*testing.T) {
 		return func(t *testing.T) {
 			_, root := serve(t, source(t), flags...)
-			got, want := watch(t, fmt.Sprintf("%s/watch/%d.ts", root, channel))(), run(t, source(t), flags...).ts
+			got, want := watch(t, fmt.Sprintf("%s/watch/%d.ts", root, channel))(), measure(t, source(t), flags...).ts
 			for _, pid := range []int{0x31, 0x34} {
 				if n, all := len(codedFrames(t, got, pid)), len(codedFrames(t, want, pid)); n < all-map[int]int{0x31: 20, 0x34: 60}[pid] { // sound waits for the first picture
 					t.Errorf("the client has %d of the %d frames on PID %#x", n, all, pid)

@@ -113,7 +113,7 @@ func TestTheGapIsAsLongAsItsSetting(t *testing.T) {
 		{"10ms", "10ms", "seamless"}, {"10ms", "10.5ms", "artifact"},
 		{"100ms", "100ms", "seamless"}, {"100ms", "101ms", "artifact"},
 	} {
-		run(t, "level1", set("gap="+c.gap, "device.register_load="+c.load)...).wantStory(t, "ad1 "+c.want+", back "+c.want)
+		measure(t, "level1", set("gap="+c.gap, "device.register_load="+c.load)...).wantStory(t, "ad1 "+c.want+", back "+c.want)
 	}
 }
 
@@ -136,7 +136,7 @@ func TestHouseholdsGetTheirOwnAds(t *testing.T) {
 		"family": "ad1", "dog-owner": "ad2", "traveller": "ad3", "student": "default",
 		writeFile(t, "h.yaml", []byte("id: mine\nattributes: {pets: [cat, dog]}")): "ad2",
 	} {
-		if r := run(t, plant(t, "level1"), "--household", household); len(r.Decisions) != 1 || r.Decisions[0].Ad != want {
+		if r := measure(t, plant(t, "level1"), "--household", household); len(r.Decisions) != 1 || r.Decisions[0].Ad != want {
 			t.Errorf("%s: %+v, want %s", household, r.Decisions, want)
 		}
 	}

@@ -59,7 +59,7 @@ func liveBreaks(t *testing.T) {
 			}
 			box := stbSim(t, append([]string{"run", onURLs(t, dir, urls...), "--json", "--duration", "10.5s", "--save", saved}, flags...)...).listening(t, ports[0])
 			stbSim(t, to...)
-			live, files := box.result(t), run(t, dir, flags...)
+			live, files := box.result(t), measure(t, dir, flags...)
 			files.wantStory(t, story)
 			live.wantStory(t, story)
 			for i, s := range live.Switches {
@@ -70,7 +70,7 @@ func liveBreaks(t *testing.T) {
 			if level == 0 && (live.Network[0].Joins != 2 || live.Network[1].Joins != 1 || live.Switches[0].To.Mux != urls[1]) {
 				t.Errorf("the feeds are %+v", live.Network)
 			}
-			again := run(t, saved, flags...)
+			again := measure(t, saved, flags...)
 			for i := range min(len(live.Switches), len(again.Switches)) {
 				a, b := &again.Switches[i], live.Switches[i]
 				a.From.Mux, a.To.Mux, a.PSNR, a.Compared = b.From.Mux, b.To.Mux, b.PSNR, b.Compared // a live feed has no second copy to compare with
@@ -104,7 +104,7 @@ func savedCommands(t *testing.T) {
 	}
 	stbSim(t, "send", dir, "--to", "30="+urls[0], "--to", "31="+urls[1])
 	box.result(t).wantStory(t, "ad2 masked, back masked")
-	run(t, saved).wantStory(t, "ad2 masked, back masked")
+	measure(t, saved).wantStory(t, "ad2 masked, back masked")
 }
 
 // isolated returns what makes commands in a network of their own, with two interfaces.
@@ -318,7 +318,7 @@ func silentFeeds(t *testing.T) {
 func TestARunThatIsStoppedIsNotBlamedForIt(t *testing.T) {
 	t.Parallel()
 	for length, story := range map[string]string{"2100ms": "", "2113ms": "", "3500ms": "", "4s": "ad1 masked"} {
-		r := run(t, labPlant(t, 0), "--duration", length)
+		r := measure(t, labPlant(t, 0), "--duration", length)
 		r.wantStory(t, story)
 		if r.wantUnharmed(t); length == "3500ms" {
 			r.wantWarning(t, "the run was stopped during the switch")

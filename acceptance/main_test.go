@@ -179,14 +179,22 @@ type shown struct {
 	pid int
 }
 
-func run(t testing.TB, source string, flags ...string) *result {
+// measure runs a box, and keeps what its decoders were fed.
+func measure(t testing.TB, source string, flags ...string) *result {
 	t.Helper()
-	dir := t.TempDir()
-	r, frames := &result{ts: filepath.Join(dir, "fed.ts")}, filepath.Join(dir, "frames.csv")
-	r.output = execute(t, exec.Command(binary, append([]string{"run", source, "--json", "--frames", frames, "--ts", r.ts}, flags...)...))
+	r := &result{ts: filepath.Join(t.TempDir(), "fed.ts")}
+	r.output = execute(t, exec.Command(binary, append([]string{"run", source, "--json", "--ts", r.ts}, flags...)...))
 	if err := json.Unmarshal([]byte(r.stdout), r); err != nil || r.Schema != 1 {
 		t.Fatalf("run %s %q: status %d, %v\n%s", source, flags, r.status, err, r.stderr)
 	}
+	return r
+}
+
+// run is measure with a hash of each picture, which takes nearly twice as long.
+func run(t testing.TB, source string, flags ...string) *result {
+	t.Helper()
+	frames := filepath.Join(t.TempDir(), "frames.csv")
+	r := measure(t, source, append([]string{"--frames", frames}, flags...)...)
 	rows := must(csv.NewReader(bytes.NewReader(must(os.ReadFile(frames)))).ReadAll())
 	if header := strings.Join(rows[0], ","); header != "time_ms,pts,mux,pid,md5" || len(rows)-1 != r.Video.Presented {
 		t.Fatalf("%d rows under %q for %d pictures", len(rows)-1, header, r.Video.Presented)
@@ -200,6 +208,9 @@ func run(t testing.TB, source string, flags ...string) *result {
 }
 
 func (r *result) frames() (frames []frame) {
+	if len(r.shown) != r.Video.Presented {
+		panic("the pictures were not hashed: use run, and not measure")
+	}
 	for _, s := range r.shown {
 		frames = append(frames, s.frame)
 	}

@@ -75,7 +75,7 @@ func TestEveryLapSwitchesAlike(t *testing.T) {
 				t.Parallel()
 				// The clock wraps in the second lap.
 				laps := threeLaps(t, briefPlant(t, level, "trigger="+trigger, fmt.Sprint("clock.start=", ptsWrap-6*90000)))
-				r := run(t, laps, "--pick", "ad1")
+				r := measure(t, laps, "--pick", "ad1")
 				r.wantStory(t, strings.Join(slices.Repeat([]string{"ad1 " + verdict, "back " + verdict}, 3), ", "))
 				r.wantUnharmed(t)
 				for _, f := range checked(t, laps).Findings {

@@ -14,7 +14,7 @@ import (
 func TestTheWindowsSound(t *testing.T) {
 	file, d := scenarioFile(t, bothLevels), newDesktop(t)
 	heard := d.withSound(t)
-	want := sound(t, run(t, file, "--household", "dog-owner", "--pick", "ad1").ts, 0x34)
+	want := sound(t, measure(t, file, "--household", "dog-owner", "--pick", "ad1").ts, 0x34)
 	p := d.play(t, file, "--pick", "ad1", "--exit-at-end", "--json")
 	p.result(t).wantStory(t, "ad1 seamless, back seamless, ad1 masked, back masked")
 
@@ -46,7 +46,7 @@ func TestTheWindowSoundsTheChosenBox(t *testing.T) {
 	d.press(t, "2 Home l")
 	// A tenth of a second will do, and a busy machine leaves some whole.
 	tune := func(household string) []float32 {
-		return sound(t, run(t, file, "--household", household).ts, 0x34)[3*48000-9600:][:4800]
+		return sound(t, measure(t, file, "--household", household).ts, 0x34)[3*48000-9600:][:4800]
 	}
 	likeness := func(tune []float32, from int) float64 {
 		got := slices.Concat(heard()[from:], make([]float32, len(tune)+1))

@@ -225,5 +225,5 @@ func TestAnOutageInABreakDoesNotMoveTheReturn(t *testing.T) {
 func TestAVeryShortAdIsASwitchToo(t *testing.T) {
 	t.Parallel()
 	file := cued(t, network(t), sent{5, cue.New(leaving(1, 50, 75))})
-	run(t, file, "--ad", spot(t, "blink", 0.2), "--ad", spot(t, "three", 3)).wantStory(t, "blink seamless, three seamless, back seamless")
+	measure(t, file, "--ad", spot(t, "blink", 0.2), "--ad", spot(t, "three", 3)).wantStory(t, "blink seamless, three seamless, back seamless")
 }

@@ -72,7 +72,7 @@ func (r sweptRun) replay(t testing.TB) *result {
 	if words[0] != "stb-sim" || words[1] != "play" {
 		t.Fatal(r.Replay)
 	}
-	return run(t, words[2], words[3:len(words)-1]...)
+	return measure(t, words[2], words[3:len(words)-1]...)
 }
 
 // SCTE 138, 8.5 gives 533 ms of Filler to a box that tunes in 500 ms or less.
@@ -88,8 +88,8 @@ func TestTheSweepFindsTheBoundaryOfClause85(t *testing.T) {
 		t.Fatalf("%d runs, status %d, %+v", len(s.Runs), s.status, s.Boundaries)
 	}
 	b := s.Boundaries[0]
-	run(t, "level0", "--set", "device.tune="+b.Clean).wantStory(t, "ad1 masked, back masked")
-	if broken := run(t, "level0", "--set", "device.tune="+b.Broken); broken.status != 1 || b.Broken != fmt.Sprintf("%.3fms", b.Time+0.001) {
+	measure(t, "level0", "--set", "device.tune="+b.Clean).wantStory(t, "ad1 masked, back masked")
+	if broken := measure(t, "level0", "--set", "device.tune="+b.Broken); broken.status != 1 || b.Broken != fmt.Sprintf("%.3fms", b.Time+0.001) {
 		t.Errorf("%+v, and a run there gives %s", b, broken.story())
 	}
 }
@@ -266,7 +266,7 @@ func TestThresholdsAndBaselines(t *testing.T) {
 		t.Errorf("values out of order give %+v", s.Boundaries)
 	}
 	rows := filepath.Join(t.TempDir(), "switches.csv")
-	r := run(t, file, "--csv", rows, "--set", "device.tune=700ms")
+	r := measure(t, file, "--csv", rows, "--set", "device.tune=700ms")
 	table := readCSV(t, rows)
 	for name, want := range map[string]any{"margin_ms": r.Switches[1].Margin, "tune_ms": 700, "buffer_ms": r.Switches[1].Waits["buffer_ms"], "reason": r.Switches[1].Reason} {
 		if got := table[2][slices.Index(table[0], name)]; got != fmt.Sprint(want) {

@@ -36,7 +36,7 @@ func TestAViewerWhoJoinsInMidBreakGetsTheDefaultUntilTheNextSet(t *testing.T) {
 		"6s=1":  "ad4 masked, ad6 masked, back masked",
 		"16s=1": "ad6 masked, back masked",
 	} {
-		r := run(t, plant(t, "demo"), "--channel", "2", "--zap", zap)
+		r := measure(t, plant(t, "demo"), "--channel", "2", "--zap", zap)
 		r.wantStory(t, want)
 		r.wantUnharmed(t)
 		if d := r.Decisions[0]; d.Ad != "default" || !strings.Contains(d.Reason, "joined") {
@@ -48,15 +48,15 @@ func TestAViewerWhoJoinsInMidBreakGetsTheDefaultUntilTheNextSet(t *testing.T) {
 func TestLostSignalling(t *testing.T) {
 	t.Parallel()
 	t.Run("no trigger out", func(t *testing.T) {
-		r := run(t, edit(t, plant(t, "level1"), "rf30.ts", silence(primaryTrigger, 3.3, 4.2)))
+		r := measure(t, edit(t, plant(t, "level1"), "rf30.ts", silence(primaryTrigger, 3.3, 4.2)))
 		r.wantStory(t, "ad1 missed")
 		r.wantUnharmed(t)
 	})
 	t.Run("all but one trigger", func(t *testing.T) {
-		run(t, edit(t, plant(t, "level1"), "rf30.ts", silence(primaryTrigger, 3.3, 4))).wantStory(t, "ad1 seamless, back seamless")
+		measure(t, edit(t, plant(t, "level1"), "rf30.ts", silence(primaryTrigger, 3.3, 4))).wantStory(t, "ad1 seamless, back seamless")
 	})
 	t.Run("no trigger back", func(t *testing.T) {
-		r := run(t, edit(t, plant(t, "level0"), "rf31.ts", silence(primaryTrigger, 0, 99)))
+		r := measure(t, edit(t, plant(t, "level0"), "rf31.ts", silence(primaryTrigger, 0, 99)))
 		r.wantStory(t, "ad1 masked, back masked")
 		r.wantWarning(t, "no trigger ended ad1")
 	})
@@ -64,7 +64,7 @@ func TestLostSignalling(t *testing.T) {
 
 func TestAMissingAdIsAnArtifact(t *testing.T) {
 	t.Parallel()
-	r := run(t, edit(t, plant(t, "level1"), "rf30.ts", silence(0x41, 0, 99)))
+	r := measure(t, edit(t, plant(t, "level1"), "rf30.ts", silence(0x41, 0, 99)))
 	r.wantStory(t, "ad1 artifact, back seamless")
 	if r.Video.Lost != 150 || r.Video.Repeated != 150 || r.Audio.Lost != 0 {
 		t.Errorf("%+v, %+v", r.Video, r.Audio)
@@ -115,18 +115,18 @@ func TestRandomDamageNeverStopsTheBox(t *testing.T) {
 
 func TestAStreamThatDiesIsLost(t *testing.T) {
 	t.Parallel()
-	r := run(t, edit(t, plant(t, "level1"), "rf30.ts", silence(primaryVideo, 12, 99)))
+	r := measure(t, edit(t, plant(t, "level1"), "rf30.ts", silence(primaryVideo, 12, 99)))
 	if r.Video.Lost < 110 || r.Video.Lost+r.Video.Presented != 480 || r.Audio.Lost != 0 {
 		t.Errorf("%+v, %+v", r.Video, r.Audio)
 	}
-	if r = run(t, edit(t, plant(t, "level1"), "rf30.ts", silence(primaryAudio, 12, 99))); math.Abs(r.Audio.Played+r.Audio.Lost-16000) > 40 {
+	if r = measure(t, edit(t, plant(t, "level1"), "rf30.ts", silence(primaryAudio, 12, 99))); math.Abs(r.Audio.Played+r.Audio.Lost-16000) > 40 {
 		t.Errorf("%+v", r.Audio)
 	}
 }
 
 func TestAStretchCutFromARecordingIsLost(t *testing.T) {
 	t.Parallel()
-	r := run(t, edit(t, plant(t, "level1"), "rf30.ts", func(data []byte) []byte { return slices.Delete(data, 30_000*packetSize, 55_000*packetSize) }))
+	r := measure(t, edit(t, plant(t, "level1"), "rf30.ts", func(data []byte) []byte { return slices.Delete(data, 30_000*packetSize, 55_000*packetSize) }))
 	r.wantStory(t, "ad1 seamless, back seamless")
 	if r.Video.Lost < 25 || r.Video.Lost+r.Video.Presented != 480 || r.Audio.Played+r.Audio.Lost != 16000 {
 		t.Errorf("%+v, %+v", r.Video, r.Audio)
@@ -136,12 +136,12 @@ func TestAStretchCutFromARecordingIsLost(t *testing.T) {
 func TestALoopedMultiplexSwitchesEveryTime(t *testing.T) {
 	t.Parallel()
 	dir := edit(t, plant(t, small(t, 1, 30)), "rf30.ts", func(data []byte) []byte { return slices.Concat(data, data) })
-	run(t, dir).wantStory(t, "ad1 seamless, back seamless, ad1 seamless, back seamless")
+	measure(t, dir).wantStory(t, "ad1 seamless, back seamless, ad1 seamless, back seamless")
 }
 
 func TestAFileAtAnotherRateIsPacedByItsPCRs(t *testing.T) {
 	t.Parallel()
-	r := run(t, edit(t, plant(t, "level1"), "plant.yaml", func(text []byte) []byte { return bytes.Replace(text, []byte("38810700"), []byte("26970350"), 1) }))
+	r := measure(t, edit(t, plant(t, "level1"), "plant.yaml", func(text []byte) []byte { return bytes.Replace(text, []byte("38810700"), []byte("26970350"), 1) }))
 	r.wantStory(t, "ad1 seamless, back seamless")
 	r.wantWarning(t, "is not at the constant 26.97 Mb/s")
 }
@@ -152,5 +152,5 @@ func TestTheNextChannelIsNotAnEarlierSwitchsFault(t *testing.T) {
 duration: 5s
 video: {width: 352}
 channels: [{breaks: [{at: 1s, level: 1, duration: 1s, ads: [{name: ad1}]}]}, {}]`))
-	run(t, scenario, "--zap", "2150ms=2").wantStory(t, "ad1 seamless")
+	measure(t, scenario, "--zap", "2150ms=2").wantStory(t, "ad1 seamless")
 }

@@ -70,7 +70,7 @@ func (d *desktop) wantOther(t *testing.T, what string, was *image.RGBA) *image.R
 
 // TestTheWindow drives windows that are paused for most of the time, all at once.
 func TestTheWindow(t *testing.T) {
-	run(t, scenarioFile(t, bothLevels), "--decode", "all") // so that they need not all encode it
+	measure(t, scenarioFile(t, bothLevels), "--decode", "all") // so that they need not all encode it
 	together(t, map[string]func(*testing.T){
 		"the transport":           windowTransport,
 		"the dials and pickers":   windowSettings,
@@ -160,7 +160,7 @@ func windowSettings(t *testing.T) {
 	d.see(t, theFault, "short")
 	d.see(t, theVerdict, "artifact")
 	d.press(t, "q")
-	got, want := p.result(t), run(t, file, "--household", "dog-owner", "--set", "fault=short-gap")
+	got, want := p.result(t), measure(t, file, "--household", "dog-owner", "--set", "fault=short-gap")
 	if got.stdout != want.stdout || !strings.Contains(string(must(os.ReadFile(log))), "switching at Level 1 to ad2") {
 		t.Errorf("the result is\n%s\nwant\n%s", got.stdout, want.stdout)
 	}
@@ -263,7 +263,7 @@ func TestTheWindowPlaying(t *testing.T) {
 	together(t, map[string]func(*testing.T){
 		"a slow display": func(t *testing.T) {
 			source, flags := scenarioFile(t, bothLevels), set("device.tune=600ms")
-			want, d := run(t, source, flags...), newDesktopOf(t, image.Pt(3840, 2160))
+			want, d := measure(t, source, flags...), newDesktopOf(t, image.Pt(3840, 2160))
 			p := launch(t, d.command(binary, append([]string{"play", source, "--json", "--exit-at-end"}, flags...)...))
 			p.await(t, "a picture", func() bool { return d.lit(1480, 820) })
 			d.xdotool(t, "search --class stb-sim windowmove 0 0 windowsize 3840 2160")
@@ -276,7 +276,7 @@ func TestTheWindowPlaying(t *testing.T) {
 		},
 		"a broadcast": func(t *testing.T) {
 			file := filepath.Join(corpus(t), "mpeg2-576i-open-gop.ts")
-			if got, want := execute(t, newDesktop(t).command(binary, "play", file, "--json", "--exit-at-end")), run(t, file); got.stdout != want.stdout {
+			if got, want := execute(t, newDesktop(t).command(binary, "play", file, "--json", "--exit-at-end")), measure(t, file); got.stdout != want.stdout {
 				t.Errorf("%+v, want %s", got, want.stdout)
 			}
 		},
