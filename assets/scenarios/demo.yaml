@@ -60,7 +60,7 @@ tour:
     boxes: [{set: [device.tune=1200ms]}, {}]
     captions:
       - text: The box on the left has a slow tuner.
-      - {at: 15.3s, text: "The ad has begun, and it is still tuning. It loses the start."}
+      - {at: 15.3s, text: "The Filler ran out before it had tuned, so it loses the start of the ad."}
   - from: 3.7s
     to: 5.3s
     speed: 0.25

@@ -19,7 +19,10 @@ const tileHeader = 22
 func (c *Console) drawStage(stage paint.Rect) {
 	v, wall := &c.view, len(c.units) > 1
 	v.Fill(stage, black)
-	for i, tile := range v.tiles(len(c.units)) {
+	if caption := c.caption(); caption != "" {
+		v.drawCaption(&stage, caption)
+	}
+	for i, tile := range tiles(stage, len(c.units)) {
 		u := c.units[i]
 		v.targets = append(v.targets, target{Rect: tile, click: c.togglePause})
 		if wall {
@@ -38,6 +41,19 @@ func (c *Console) drawStage(stage paint.Rect) {
 		if !v.pictureOnly {
 			c.drawLook(tile, u)
 		}
+	}
+}
+
+// drawCaption takes a strip off the bottom of the stage, so that words hide no
+// part of a picture. One line takes the room of two, to keep the pictures still.
+func (v *view) drawCaption(stage *paint.Rect, caption string) {
+	s := paint.Style{Size: min(max(stage.H/25, 16), 30), Ink: bright}.Centred()
+	lines := v.Lines(s, stage.W-2*gap, 3, caption)
+	strip := stage.CutBottom(float64(max(len(lines), 2))*s.Leading() + gap)
+	v.Fill(strip, raised)
+	strip = strip.Inset(gap, (strip.H-float64(len(lines))*s.Leading())/2)
+	for _, line := range lines {
+		v.Text(s, strip.CutTop(s.Leading()), line)
 	}
 }
 
@@ -103,22 +119,19 @@ func (c *Console) drawLook(picture paint.Rect, u *unit) {
 // drawOverlays draws all that may cover the pictures.
 func (c *Console) drawOverlays(stage paint.Rect) {
 	v := &c.view
-	if caption := c.caption(); caption != "" {
-		v.banner(stage, paint.Style{Size: min(max(stage.H/25, 16), 30), Ink: bright}.Centred(), 3, caption, true)
-	}
 	switch busy := c.opener.busy(); {
 	case v.complaint != "" && busy == "":
-		r := v.banner(stage, paint.Style{Font: paint.Mono, Size: 13, Ink: bright}, 8, v.complaint+"\nThe last good source plays on. Esc closes this.", false)
+		r := v.banner(stage, paint.Style{Font: paint.Mono, Size: 13, Ink: bright}, 8, v.complaint+"\nThe last good source plays on. Esc closes this.")
 		v.Outline(r, 2, red)
 		v.targets = append(v.targets, target{Rect: r, click: func() { v.complaint = "" }})
 	case busy != "":
-		v.banner(stage, body.Centred(), 1, busy, false)
+		v.banner(stage, body.Centred(), 1, busy)
 	case v.now.Sub(v.noticed) < noticeTime:
-		v.banner(stage, body.Centred(), 2, v.notice, false)
+		v.banner(stage, body.Centred(), 2, v.notice)
 	case !c.paused && !c.held && v.now.Sub(c.stalled) > 1500*time.Millisecond && c.unit().moment.Picture.Image != nil:
-		v.banner(stage, body.Centred(), 1, "Waiting for the source", false)
+		v.banner(stage, body.Centred(), 1, "Waiting for the source")
 	case v.pictureOnly && c.display.slow(v.now) != "":
-		v.banner(stage, small.In(amber), 1, c.display.slow(v.now), false)
+		v.banner(stage, small.In(amber), 1, c.display.slow(v.now))
 	}
 	v.drawMenu()
 	if v.help {
@@ -126,17 +139,15 @@ func (c *Console) drawOverlays(stage paint.Rect) {
 	}
 }
 
-// banner writes a few lines across the top or the bottom of an area, and returns where.
-func (v *view) banner(over paint.Rect, s paint.Style, most int, text string, bottom bool) paint.Rect {
+// banner writes a few lines across the top of an area, and returns where.
+func (v *view) banner(over paint.Rect, s paint.Style, most int, text string) paint.Rect {
 	const marginX, marginY = 14, 8
 	lines, width := v.Lines(s, over.W-2*gap-2*marginX, most, text), 0.0
 	for _, line := range lines {
 		width = max(width, v.Width(s, line))
 	}
 	r := paint.Rect{Y: over.Y + 38, W: min(width+2*marginX+1, over.W-2*gap), H: float64(len(lines))*s.Leading() + 2*marginY}
-	if r.X = over.Centre().X - r.W/2; bottom {
-		r.Y = over.Bottom() - gap - r.H
-	}
+	r.X = over.Centre().X - r.W/2
 	v.Fill(r, well)
 	v.Outline(r, 1, rule)
 	v.overlay(r)

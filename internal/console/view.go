@@ -124,8 +124,7 @@ func (v *view) layout() (l layout) {
 }
 
 // tiles shares the stage among some boxes.
-func (v *view) tiles(n int) (tiles []paint.Rect) {
-	stage := v.layout().stage
+func tiles(stage paint.Rect, n int) (tiles []paint.Rect) {
 	columns, rows := min(n, 2), (n+1)/2
 	w, h := (stage.W-4*float64(columns-1))/float64(columns), (stage.H-4*float64(rows-1))/float64(rows)
 	for i := range n {
@@ -136,7 +135,7 @@ func (v *view) tiles(n int) (tiles []paint.Rect) {
 
 // lines returns how many are worth making of each picture on a wall. More cost time, and cannot be seen.
 func (v *view) lines(boxes int) int {
-	height := v.Pixels(v.tiles(boxes)[0].Fit(16.0 / 9)).Dy()
+	height := v.Pixels(tiles(v.layout().stage, boxes)[0].Fit(16.0 / 9)).Dy()
 	for _, lines := range []int{300, 720} {
 		if height*9/10 <= lines && (boxes > 1 || lines > 300) {
 			return lines
