@@ -185,6 +185,15 @@ func datagramsOf(file string, ssrc uint32) (all []datagram) {
 	return all
 }
 
+// jittered delays all but the first datagrams by up to 40 ms, which puts most of them out of order.
+func jittered(all []datagram) []datagram {
+	dice := rand.New(rand.NewPCG(1, 1))
+	for i := range all[100:] {
+		all[100+i].at += time.Duration(dice.Int64N(int64(40 * time.Millisecond)))
+	}
+	return all
+}
+
 func transmit(port int, all []datagram) {
 	conn := must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}))
 	defer conn.Close() //nolint:errcheck // nothing is waiting in it
@@ -212,14 +221,24 @@ func badNetworks(t *testing.T) {
 	}
 	together(t, map[string]func(*testing.T){
 		"jitter, reordering and duplicates": func(t *testing.T) {
-			all, dice := until(8*time.Second, datagramsOf(mux, 1)), rand.New(rand.NewPCG(1, 1))
-			for i := range all[100:] {
-				all[100+i].at += time.Duration(dice.Int64N(int64(40 * time.Millisecond)))
-			}
+			all := jittered(until(8*time.Second, datagramsOf(mux, 1)))
 			r := through(t, append(all, all[1000], all[2000]))
 			r.wantStory(t, "ad1 seamless, back seamless")
 			if n := r.Network[0]; n.Reordered < 1000 || n.Duplicates != 2 || n.Jitter < 30 || r.Transport["continuity_errors"] > 0 {
 				t.Errorf("%+v, %v", n, r.Transport)
+			}
+		},
+		"a pause among reordered datagrams": func(t *testing.T) {
+			all := jittered(until(8*time.Second, datagramsOf(mux, 1)))
+			slices.SortStableFunc(all, func(a, b datagram) int { return cmp.Compare(a.at, b.at) })
+			for i := range all {
+				if all[i].at > 2*time.Second {
+					all[i].at = max(all[i].at, 2320*time.Millisecond)
+				}
+			}
+			r := through(t, all)
+			if r.wantStory(t, "ad1 seamless, back seamless"); r.Transport["continuity_errors"] > 0 {
+				t.Errorf("%+v, %v", r.Network, r.Transport)
 			}
 		},
 		"loss": func(t *testing.T) {

@@ -50,8 +50,10 @@ func (d *datagrams) take(datagram []byte, addr netip.AddrPort, at clock.Ticks) {
 	if from != d.sender && !d.changeSender(from, &c) {
 		return
 	}
-	if at-d.heard > maxHold {
-		defer d.expire() // after a silence, what is missing was lost in it
+	if silence := at - d.heard; silence > maxPause {
+		defer d.expire() // what is missing was lost in it
+	} else {
+		d.order.paused(silence)
 	}
 	d.heard, c.data = at, slices.Clone(c.data)
 	d.feed.count(func(s *Stats) { s.Datagrams, s.Bytes = s.Datagrams+1, s.Bytes+int64(len(c.data)) })
@@ -112,7 +114,8 @@ func (d *datagrams) deadline() time.Time {
 	if len(d.order.held) == 0 {
 		return time.Time{}
 	}
-	return time.Now().Add(maxHold.Duration())
+	waited := d.heard - d.order.held[0].at
+	return time.Now().Add(min(maxPause, maxHold+maxPause-waited).Duration())
 }
 
 func (d *datagrams) expire() { d.order.expire(clock.Never) }

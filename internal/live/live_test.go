@@ -50,6 +50,23 @@ func TestDatagramsComeOutOnceEachAndInOrder(t *testing.T) {
 	})
 }
 
+func TestAPauseDoesNotUseUpTheWaitForADatagram(t *testing.T) {
+	for pause, wantLost := range map[clock.Ticks]int64{maxHold: 0, maxPause: 0, maxPause + 1: 1} {
+		f := new(Feed)
+		d := newDatagrams(f, newQueue())
+		arrive := func(number byte, at clock.Ticks) {
+			d.take(append([]byte{0x80, 33, 0, number, 0, 0, 0, 0, 0, 0, 0, 1}, ts.Null[:]...), netip.MustParseAddrPort("127.0.0.1:1"), at)
+		}
+		arrive(1, 0)
+		arrive(3, 0)
+		arrive(4, pause)
+		arrive(2, pause+maxHold-1)
+		if f.stats.Lost != wantLost || len(d.order.held) > 0 {
+			t.Errorf("a pause of %v: %+v, with %d still held", pause, f.stats, len(d.order.held))
+		}
+	}
+}
+
 // An hour of a drifting sender stays in step with this machine, whatever the jitter.
 func TestTheServoFollowsDriftAndNotJitter(t *testing.T) {
 	for _, ppm := range []float64{-200, -30, 0, 30, 200} {

@@ -9,6 +9,9 @@ import (
 const (
 	// maxHold is how long datagrams wait for one that was sent before them.
 	maxHold = 300 * clock.Millisecond
+	// maxPause is the longest silence that they wait through as well, since it holds up the missing
+	// one with the rest. The two stay short of maxJitter, so that waiting never looks like an outage.
+	maxPause = 600 * clock.Millisecond
 	// A sequence number further than maxDropout after the one expected, or maxMisorder
 	// before it, is the start of a new sequence (RFC 3550, A.1).
 	maxDropout, maxMisorder = 3000, 1000
@@ -28,6 +31,7 @@ type sequencer struct {
 type numbered struct {
 	chunk
 	number uint16
+	pause  clock.Ticks // the longest silence since it came
 }
 
 // ahead returns how far a sequence number is after the one expected.
@@ -51,9 +55,16 @@ func (s *sequencer) add(number uint16, c chunk) {
 		if i < len(s.held) {
 			s.count(func(s *Stats) { s.Reordered++ })
 		}
-		s.held = slices.Insert(s.held, i, numbered{c, number})
+		s.held = slices.Insert(s.held, i, numbered{chunk: c, number: number})
 	}
 	s.expire(c.at)
+}
+
+// paused is told how long nothing came, before the datagram that ended the silence is added.
+func (s *sequencer) paused(length clock.Ticks) {
+	for i := range s.held {
+		s.held[i].pause = max(s.held[i].pause, length)
+	}
 }
 
 // expire passes on the datagrams that are in order, or have waited long enough by an instant.
@@ -62,7 +73,7 @@ func (s *sequencer) expire(now clock.Ticks) {
 	for ; n < len(s.held); n++ {
 		h := s.held[n]
 		if lost := s.ahead(h.number); lost > 0 {
-			if now-h.at < maxHold {
+			if now-h.at < maxHold+h.pause {
 				break
 			}
 			s.count(func(s *Stats) { s.Lost += int64(lost) })
