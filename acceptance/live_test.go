@@ -174,6 +174,8 @@ type datagram struct {
 	data []byte
 }
 
+func byTime(a, b datagram) int { return cmp.Compare(a.at, b.at) }
+
 // datagramsOf returns a 6 Mb/s multiplex as RTP, on time.
 func datagramsOf(file string, ssrc uint32) (all []datagram) {
 	const size, first = 7 * 188, 65_000 // so that the numbers wrap
@@ -197,7 +199,7 @@ func jittered(all []datagram) []datagram {
 func transmit(port int, all []datagram) {
 	conn := must(net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}))
 	defer conn.Close() //nolint:errcheck // nothing is waiting in it
-	slices.SortStableFunc(all, func(a, b datagram) int { return cmp.Compare(a.at, b.at) })
+	slices.SortStableFunc(all, byTime)
 	began := time.Now()
 	for _, d := range all {
 		time.Sleep(d.at - time.Since(began))
@@ -230,7 +232,7 @@ func badNetworks(t *testing.T) {
 		},
 		"a pause among reordered datagrams": func(t *testing.T) {
 			all := jittered(until(8*time.Second, datagramsOf(mux, 1)))
-			slices.SortStableFunc(all, func(a, b datagram) int { return cmp.Compare(a.at, b.at) })
+			slices.SortStableFunc(all, byTime) // the pause must not put them back in order
 			for i := range all {
 				if all[i].at > 2*time.Second {
 					all[i].at = max(all[i].at, 2320*time.Millisecond)

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
@@ -50,20 +51,34 @@ func TestDatagramsComeOutOnceEachAndInOrder(t *testing.T) {
 	})
 }
 
+// arrive gives d an RTP datagram of one null packet.
+func arrive(d *datagrams, number byte, at clock.Ticks) {
+	d.take(append([]byte{0x80, 33, 0, number, 0, 0, 0, 0, 0, 0, 0, 1}, ts.Null[:]...), netip.MustParseAddrPort("127.0.0.1:1"), at)
+}
+
 func TestAPauseDoesNotUseUpTheWaitForADatagram(t *testing.T) {
 	for pause, wantLost := range map[clock.Ticks]int64{maxHold: 0, maxPause: 0, maxPause + 1: 1} {
 		f := new(Feed)
 		d := newDatagrams(f, newQueue())
-		arrive := func(number byte, at clock.Ticks) {
-			d.take(append([]byte{0x80, 33, 0, number, 0, 0, 0, 0, 0, 0, 0, 1}, ts.Null[:]...), netip.MustParseAddrPort("127.0.0.1:1"), at)
-		}
-		arrive(1, 0)
-		arrive(3, 0)
-		arrive(4, pause)
-		arrive(2, pause+maxHold-1)
+		arrive(d, 1, 0)
+		arrive(d, 3, 0)
+		arrive(d, 4, pause)
+		arrive(d, 2, pause+maxHold-1)
 		if f.stats.Lost != wantLost || len(d.order.held) > 0 {
 			t.Errorf("a pause of %v: %+v, with %d still held", pause, f.stats, len(d.order.held))
 		}
+	}
+}
+
+func TestASecondPauseDoesNotMakeTheWaitAnOutage(t *testing.T) {
+	const last = maxPause + maxHold/2
+	d := newDatagrams(new(Feed), newQueue())
+	arrive(d, 1, 0)
+	arrive(d, 3, 0)
+	arrive(d, 4, maxPause)
+	arrive(d, 5, last)
+	if wait := last.Duration() + time.Until(d.deadline()); len(d.order.held) != 3 || wait >= maxJitter {
+		t.Errorf("%d datagrams are held, for %v in all", len(d.order.held), wait)
 	}
 }
 
