@@ -45,10 +45,11 @@ type desktop struct {
 // newDesktop returns one that is exactly the size of the window.
 func newDesktop(t testing.TB) *desktop { return newDesktopOf(t, image.Pt(1280, 720)) }
 
-func newDesktopOf(t testing.TB, size image.Point) *desktop {
+func newDesktopOf(t testing.TB, size image.Point, serverFlags ...string) *desktop {
 	t.Helper()
 	d := &desktop{dir: t.TempDir(), size: size}
 	cmd := exec.Command("Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-nocursor", "-fbdir", d.dir, "-screen", "0", fmt.Sprintf("%dx%dx24", size.X, size.Y))
+	cmd.Args = append(cmd.Args, serverFlags...)
 	number := bufio.NewReader(must(cmd.StdoutPipe()))
 	background(t, cmd)
 	d.display = ":" + strings.TrimSpace(must(number.ReadString('\n')))

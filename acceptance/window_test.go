@@ -77,7 +77,19 @@ func TestTheWindow(t *testing.T) {
 		"the wall":                windowWall,
 		"files":                   windowFiles,
 		"its size and its manner": windowManner,
+		"its way to the screen":   windowDriver,
 	})
+}
+
+// windowDriver checks that frames go by shared memory, and that a server with no GLX gets them all the same.
+func windowDriver(t *testing.T) {
+	file := scenarioFile(t, bothLevels)
+	p := newDesktop(t).play(t, file)
+	if mapped := must(os.ReadFile(fmt.Sprintf("/proc/%d/maps", p.Process.Pid))); !bytes.Contains(mapped, []byte("/SYSV")) {
+		t.Error("the window shares no memory with the X server")
+	}
+	_ = p.Process.Kill() // to leave the cores to the others
+	newDesktopOf(t, image.Pt(1280, 720), "-extension", "GLX").play(t, file)
 }
 
 func windowTransport(t *testing.T) {

@@ -10,6 +10,7 @@ func ProbeDisplay() (string, error) {
 	if err := CheckDisplay(); err != nil {
 		return "", err
 	}
+	preferGLX()
 	ebiten.SetWindowVisible(false)
 	ebiten.SetRunnableOnUnfocused(true)
 	var p probe

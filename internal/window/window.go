@@ -57,6 +57,7 @@ func CheckDisplay() error {
 // Run shows a Program until it quits, the window is closed or ctx is done. It must be
 // called on the main goroutine, and only once in a process.
 func Run(ctx context.Context, p Program, opts Options) error {
+	preferGLX()
 	ebiten.SetWindowTitle("stb-sim")
 	ebiten.SetWindowSize(opts.Size.X, opts.Size.Y)
 	ebiten.SetWindowSizeLimits(opts.MinSize.X, opts.MinSize.Y, -1, -1)
